@@ -1,0 +1,1 @@
+"""A SAT/SMT proof checker for error-correcting codes."""

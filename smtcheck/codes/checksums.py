@@ -1,0 +1,81 @@
+"""A word's derived sequences, checksums and residues."""
+
+from functools import lru_cache
+from typing import Any
+
+from smtcheck.codes.evaluate import base_scope, value_of
+from smtcheck.spec import limits
+from smtcheck.spec.arithmetic import UndefinedError, span
+from smtcheck.spec.model import Check, Code, Sequence, Word
+
+
+class _Values:
+    """One sequence of one word, computed from position 1 as far as it is read."""
+
+    def __init__(self, sequence: Sequence, scope: dict[str, Any]) -> None:
+        self._sequence, self._scope = sequence, scope
+        self._values: list[int] = []
+        self._computing = False
+
+    def __call__(self, position: int) -> int:
+        if position < 1:
+            return 0
+        if position > len(self._values):
+            self._extend(position)
+        return self._values[position - 1]
+
+    def _extend(self, position: int) -> None:
+        name, farthest = self._sequence.name, limits.farthest_index(self._scope["n"])
+        if position > farthest:
+            raise UndefinedError(f"an index of {name} passes the limit of {farthest}")
+        if self._computing:
+            raise UndefinedError(f"{name}[{len(self._values) + 1}] needs {name}[{position}], which is not earlier")
+        self._computing = True
+        try:
+            while len(self._values) < position:
+                self._values.append(value_of(self._sequence.value, {**self._scope, "i": len(self._values) + 1}))
+        finally:
+            self._computing = False
+
+
+def word_scope(code: Code, word: Word) -> dict[str, Any]:
+    """What a check's names mean for this word. A sequence is a function of its position."""
+    scope = base_scope(len(word), code.alphabet) | {"x": word}
+    scope.update({sequence.name: _Values(sequence, scope) for sequence in code.sequences})
+    return scope
+
+
+def positions(code: Code, check: Check, n: int) -> range:
+    scope = word_scope(code, (0,) * n)
+    try:
+        return span(value_of(check.low, scope), value_of(check.high, scope), n)
+    except UndefinedError as cause:
+        raise check.high.error(f"{cause}, at n = {n}") from None
+
+
+def modulus(code: Code, check: Check, n: int) -> int | None:
+    if check.modulus is None:
+        return None
+    value = value_of(check.modulus, word_scope(code, (0,) * n))
+    if value < 1:
+        raise check.modulus.error(f"a modulus must be positive, and at n = {n} this one is not")
+    return value
+
+
+@lru_cache(maxsize=64)
+def moduli(code: Code, n: int) -> tuple[int | None, ...]:
+    return tuple(modulus(code, check, n) for check in code.checks)
+
+
+def checksums(code: Code, word: Word) -> tuple[int, ...]:
+    """Each check's sum, unreduced."""
+    scope = word_scope(code, word)
+    return tuple(
+        sum(value_of(check.term, {**scope, "i": i}) for i in positions(code, check, len(word))) for check in code.checks
+    )
+
+
+def residues(code: Code, word: Word) -> tuple[int, ...]:
+    """Which code of the family the word lies in."""
+    pairs = zip(checksums(code, word), moduli(code, len(word)), strict=True)
+    return tuple(total if divisor is None else total % divisor for total, divisor in pairs)

@@ -1,0 +1,85 @@
+"""The plain evaluator. It reads expressions as parsed, so it shares no rewriting with the encoders."""
+
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import Any, TypeAlias
+
+from smtcheck.spec.arithmetic import OPERATIONS, UndefinedError, span
+from smtcheck.spec.model import Definition, Formula
+from smtcheck.spec.syntax import Call, Digits, Expr, Fold, Name, Num, Op, Read
+
+# Names stand for integers, words (tuples), functions (which also serve for sequences) and `Lazy` values.
+# The loader has checked the types.
+Scope: TypeAlias = Mapping[str, Any]
+_FOLDS: dict[str, Callable[[list[int]], Any]] = {
+    "sum": sum,
+    "all": lambda values: int(all(values)),
+    "any": lambda values: int(any(values)),
+    "word": tuple,
+}
+
+
+class Lazy:
+    """A definition without parameters: evaluated when first used, so a premise may guard it."""
+
+    def __init__(self, compute: Callable[[], Any]) -> None:
+        self.get = cache(compute)
+
+
+def value_of(formula: Formula, scope: Scope) -> int:
+    try:
+        return int(evaluate(formula.tree, scope))
+    except UndefinedError as cause:
+        where = f"n = {scope['n']}" + (f", i = {scope['i']}" if isinstance(scope.get("i"), int) else "")
+        raise formula.error(f"{cause}, at {where}") from None
+
+
+def defined(definition: Definition, scope: Scope) -> Any:
+    def apply(*args: Any) -> Any:
+        return evaluate(definition.body.tree, {**scope, **dict(zip(definition.parameters, args, strict=True))})
+
+    return cache(apply) if definition.parameters else Lazy(apply)
+
+
+def evaluate(expr: Expr, scope: Scope) -> Any:
+    match expr:
+        case Num(value):
+            return value
+        case Name(name):
+            known = scope[name]
+            return known.get() if isinstance(known, Lazy) else known
+        case Read(base, index):
+            word, position = evaluate(base, scope), evaluate(index, scope)
+            if callable(word):
+                return word(position)
+            return word[position - 1] if 1 <= position <= len(word) else 0
+        case Op("if", (condition, then, otherwise)):
+            return evaluate(then if evaluate(condition, scope) else otherwise, scope)
+        case Op("and", args):
+            return int(all(evaluate(arg, scope) for arg in args))
+        case Op("or", args):
+            return int(any(evaluate(arg, scope) for arg in args))
+        case Op(name, args):
+            return OPERATIONS[name](*[evaluate(arg, scope) for arg in args])
+        case Fold(kind, variable, low, high, body):
+            # Every term is evaluated, so an undefined one cannot hide behind an earlier answer.
+            positions = span(evaluate(low, scope), evaluate(high, scope), scope["#n"])
+            return _FOLDS[kind]([evaluate(body, {**scope, variable: i}) for i in positions])
+        case Digits(symbols):
+            return symbols
+        case Call("len", (word,)):
+            return len(evaluate(word, scope))
+        case Call("agree" | "checksum" as name, args):
+            words = 2 if name == "agree" else 1
+            checks = [arg.name for arg in args[words:] if isinstance(arg, Name)]
+            return scope[f"#{name}"](*[evaluate(arg, scope) for arg in args[:words]], checks)
+        case Call("codewords", args):
+            return scope["#codewords"]([evaluate(arg, scope) for arg in args])
+        case Call(name, args):
+            return scope[name](*[evaluate(arg, scope) for arg in args])
+    raise TypeError(f"not a parsed expression: {expr!r}")
+
+
+def base_scope(n: int, alphabet: int) -> dict[str, Any]:
+    # Keys that start with # are out of reach of a spec's own names.
+    return {"n": n, "#n": n, "q": alphabet}

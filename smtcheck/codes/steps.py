@@ -1,0 +1,53 @@
+"""The plain meaning of a proof step, for given words and values."""
+
+from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import Any
+
+from smtcheck.codes.checksums import checksums, residues, word_scope
+from smtcheck.codes.evaluate import base_scope, defined, value_of
+from smtcheck.codes.words import is_admitted
+from smtcheck.spec.model import Code, Formula, Step, Word
+from smtcheck.spec.prelude import PRELUDE
+
+
+def variable_ranges(step: Step, n: int) -> dict[str, range]:
+    scope = base_scope(n, step.code.alphabet)
+    return {v.name: range(value_of(v.low, scope), value_of(v.high, scope) + 1) for v in step.variables}
+
+
+def step_scope(step: Step, n: int, words: Sequence[Word], values: Mapping[str, int]) -> dict[str, Any]:
+    scope = base_scope(n, step.code.alphabet) | _code_functions(step.code)
+    for definition in PRELUDE:
+        scope[definition.name] = defined(definition, dict(scope))
+    scope |= dict(zip(step.words, words, strict=True)) | dict(values)
+    for definition in step.definitions:
+        scope[definition.name] = defined(definition, dict(scope))
+    return scope
+
+
+def unmet_condition(step: Step, n: int, words: Sequence[Word], values: Mapping[str, int]) -> Formula | None:
+    """None for a counterexample. Otherwise the first premise that fails, or else the conclusion, which holds."""
+    scope = step_scope(step, n, words, values)
+    for premise in step.premises:
+        if not value_of(premise, scope):
+            return premise
+    return step.conclusion if step.conclusion is not None and value_of(step.conclusion, scope) else None
+
+
+def _code_functions(code: Code) -> dict[str, Any]:
+    names = [check.name for check in code.checks]
+    residues_of = cache(lambda word: dict(zip(names, residues(code, word), strict=True)))
+
+    def agree(left: Word, right: Word, checks: list[str]) -> int:
+        return int(all(residues_of(left)[name] == residues_of(right)[name] for name in checks or names))
+
+    def codewords(words: list[Word]) -> int:
+        return int(all(agree(words[0], word, names) for word in words) and all(is_admitted(code, w) for w in words))
+
+    return {
+        "#agree": agree,
+        "#codewords": codewords,
+        "#checksum": lambda word, checks: checksums(code, word)[names.index(checks[0])],
+        **{s.name: lambda word, name=s.name: word_scope(code, word)[name] for s in code.sequences},
+    }

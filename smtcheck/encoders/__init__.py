@@ -1,0 +1,1 @@
+"""A claim to CNF, SMT terms or an automaton. Pure: no solving, no I/O."""

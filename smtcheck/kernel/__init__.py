@@ -1,0 +1,1 @@
+"""The judge: only this package awards `certificate` or `witness`. It imports no solver."""

@@ -1,0 +1,1 @@
+"""The searches. Nothing here is trusted: what they find goes to the kernel."""

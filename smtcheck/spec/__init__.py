@@ -1,0 +1,1 @@
+"""Parse and validate a spec into frozen, picklable values."""

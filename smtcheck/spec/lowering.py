@@ -1,0 +1,306 @@
+"""Unfold definitions and word expressions into the core language, checking names and types on the way.
+
+The core has integers only. Its names are `n`, a step's variables, `i` in a check or a sequence, and bound names,
+each of which ends in `#` and a number. A word that is built from others becomes a length and a rule for its symbols.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import lru_cache
+from itertools import count, pairwise
+from typing import TypeAlias
+
+from smtcheck.errors import InputError
+from smtcheck.spec import limits
+from smtcheck.spec.model import Code, Definition, Formula, Step
+from smtcheck.spec.prelude import PRELUDE
+from smtcheck.spec.syntax import (
+    Agree,
+    Call,
+    Digits,
+    Expr,
+    Fold,
+    Name,
+    Num,
+    Op,
+    Read,
+    Symbol,
+    children,
+    free_names,
+    op,
+)
+
+N = Name("n")
+SPECIAL_CALLS = ("len", "agree", "codewords", "checksum")
+
+
+@dataclass(frozen=True)
+class CoreStep:
+    """A counterexample is a choice of words and variables that satisfies every condition, taken in order."""
+
+    words: tuple[str, ...]
+    ranges: tuple[tuple[str, Expr, Expr], ...]
+    conditions: tuple[Expr, ...]
+
+
+@dataclass(frozen=True)
+class _Word:
+    length: Expr
+    at: Callable[[Expr], Expr]  # 0 outside 1..length
+    variable: str | None = None
+
+
+@dataclass(frozen=True)
+class _Indexed:
+    at: Callable[[Expr], "_Value"]
+
+
+@dataclass(frozen=True)
+class _Function:
+    arity: int
+    apply: Callable[[list["_Value"]], "_Value"]
+
+
+_Value: TypeAlias = Expr | _Word | _Indexed | _Function
+_Scope: TypeAlias = Mapping[str, _Value]
+
+
+@lru_cache(maxsize=256)
+def lower_step(step: Step) -> CoreStep:
+    lowering = _Lowering(step.code)
+    base: dict[str, _Value] = {"n": N, "q": Num(step.code.alphabet)}
+    ranges = tuple((v.name, lowering.formula(v.low, base), lowering.formula(v.high, base)) for v in step.variables)
+    scope = base | {sequence.name: _sequence_of(sequence.name) for sequence in step.code.sequences}
+    for definition in PRELUDE:
+        scope[definition.name] = lowering.define(definition, dict(scope))
+    scope |= {word: _word_variable(word) for word in step.words} | {name: Name(name) for name, _, _ in ranges}
+    for definition in step.definitions:
+        scope[definition.name] = lowering.define(definition, dict(scope))
+    conditions = [lowering.formula(premise, scope) for premise in step.premises]
+    if step.conclusion is not None:
+        conditions.append(op("not", lowering.formula(step.conclusion, scope)))
+    return CoreStep(step.words, ranges, tuple(conditions))
+
+
+def lower_on_word(code: Code, formula: Formula, word: str) -> Expr:
+    """A check's term, range or modulus, or a sequence's value, with the word variable `word` for x."""
+    lowering = _Lowering(code)
+    return lowering.formula(formula, lowering.code_scope(word, Name("i")))
+
+
+def _word_variable(name: str) -> _Word:
+    return _Word(N, lambda index: Symbol(name, None, index), name)
+
+
+def _variable_name(value: _Value, user: str) -> str:
+    if not isinstance(value, _Word) or value.variable is None:
+        raise InputError(f"{user} takes words that are declared in `words`")
+    return value.variable
+
+
+def _derived(word: str, sequence: str) -> _Indexed:
+    return _Indexed(lambda index: Symbol(word, sequence, index))
+
+
+def _sequence_of(name: str) -> _Function:
+    return _Function(1, lambda args: _derived(_variable_name(args[0], f"the sequence {name}"), name))
+
+
+def _undefined(name: str, known: list[str]) -> InputError:
+    close = get_close_matches(name, known, n=1)
+    return InputError(f"{name!r} is not defined" + (f"; did you mean {close[0]!r}?" if close else ""))
+
+
+def _too_large() -> InputError:
+    return InputError(
+        f"with its definitions unfolded, this passes the limit of {limits.UNFOLDED_SIZE} operations "
+        f"or of {limits.UNFOLDED_NESTING} levels"
+    )
+
+
+def _within_limits(expr: Expr) -> Expr:
+    level, size = [expr], 0
+    for _ in range(limits.UNFOLDED_NESTING):
+        size += len(level)
+        if size > limits.UNFOLDED_SIZE:
+            break
+        level = [child for node in level for child in children(node)]
+    if level:
+        raise _too_large()
+    return expr
+
+
+class _Lowering:
+    def __init__(self, code: Code) -> None:
+        self._code = code
+        self._fresh = count()
+        self._work = 0
+
+    def formula(self, formula: Formula, scope: _Scope) -> Expr:
+        self._work = 0
+        try:
+            return _within_limits(self._number(formula.tree, scope))
+        except InputError as cause:
+            raise formula.error(cause) from None
+        except RecursionError:
+            raise formula.error(_too_large()) from None
+
+    def code_scope(self, word: str, index: Expr) -> _Scope:
+        derived = {sequence.name: _derived(word, sequence.name) for sequence in self._code.sequences}
+        return {"n": N, "q": Num(self._code.alphabet), "i": index, "x": _word_variable(word), **derived}
+
+    def define(self, definition: Definition, scope: _Scope) -> _Value:
+        def apply(args: list[_Value]) -> _Value:
+            try:
+                return self._value(
+                    definition.body.tree, {**scope, **dict(zip(definition.parameters, args, strict=True))}
+                )
+            except InputError as cause:
+                raise InputError(f"in {definition.name} ({definition.body.place}): {cause}") from None
+
+        if definition.indexed:
+            return _Indexed(lambda index: apply([index]))
+        if definition.parameters:
+            return _Function(len(definition.parameters), apply)
+        self._work = 0
+        try:
+            return self._value(definition.body.tree, scope)
+        except InputError as cause:
+            raise definition.body.error(cause) from None
+        except RecursionError:
+            raise definition.body.error(_too_large()) from None
+
+    def _bound(self, stem: str) -> Name:
+        return Name(f"{stem}#{next(self._fresh)}")
+
+    def _number(self, expr: Expr, scope: _Scope) -> Expr:
+        value = self._value(expr, scope)
+        if isinstance(value, _Word | _Indexed | _Function):
+            what = repr(expr.name) if isinstance(expr, Name) else "this"
+            needs = "its arguments" if isinstance(value, _Function) else "an index such as [i]"
+            raise InputError(f"a number is needed, and {what} is not one without {needs}")
+        return value
+
+    def _value(self, expr: Expr, scope: _Scope) -> _Value:
+        self._work += 1
+        if self._work > limits.UNFOLDED_SIZE:
+            raise _too_large()
+        match expr:
+            case Name(name):
+                if name not in scope:
+                    raise _undefined(name, list(scope))
+                return scope[name]
+            case Digits(symbols):
+                return self._written_word(symbols)
+            case Read(base, index):
+                indexed = self._value(base, scope)
+                if not isinstance(indexed, _Word | _Indexed):
+                    raise InputError("only a word, a sequence or an indexed definition takes [...]")
+                return indexed.at(self._number(index, scope))
+            case Op("==" | "!=" as sign, (left, right)):
+                return self._equality(sign, self._value(left, scope), self._value(right, scope))
+            case Op(name, args):
+                return Op(name, tuple(self._number(arg, scope) for arg in args))
+            case Fold("word"):
+                return self._built_word(expr, scope)
+            case Fold(kind, variable, low, high, body):
+                bound = self._bound(variable)
+                inner = self._number(body, {**scope, variable: bound})
+                return Fold(kind, bound.name, self._number(low, scope), self._number(high, scope), inner)
+            case Call(name, args):
+                return self._call(name, args, scope)
+        return expr
+
+    def _written_word(self, symbols: tuple[int, ...]) -> _Word:
+        if any(symbol >= self._code.alphabet for symbol in symbols):
+            raise InputError(f"a written word has a symbol outside 0..{self._code.alphabet - 1}")
+
+        def at(index: Expr, low: int = 0, high: int = len(symbols) + 1) -> Expr:
+            if low == high:
+                return Num(symbols[low - 1] if 1 <= low <= len(symbols) else 0)
+            middle = (low + high) // 2
+            return op("if", op("<=", index, Num(middle)), at(index, low, middle), at(index, middle + 1, high))
+
+        return _Word(Num(len(symbols)), at)
+
+    def _built_word(self, fold: Fold, scope: _Scope) -> _Word:
+        high = _within_limits(self._number(fold.high, scope))
+        if fold.low != Num(1) or not free_names(high) <= {"n"} or _reads_words(high):
+            raise InputError("word(...) runs from 1 to a length that depends on n alone")
+
+        def at(index: Expr) -> Expr:
+            inside = op("and", op("<=", Num(1), index), op("<=", index, high))
+            return op("if", inside, self._number(fold.body, {**scope, fold.variable: index}), Num(0))
+
+        return _Word(op("max", high, Num(0)), at)
+
+    def _equality(self, sign: str, left: _Value, right: _Value) -> Expr:
+        if isinstance(left, _Word) and isinstance(right, _Word):
+            at = self._bound("i")
+            symbols = Fold("all", at.name, Num(1), left.length, op("==", left.at(at), right.at(at)))
+            lengths = op("==", left.length, right.length)
+            same = symbols if left.length == right.length else op("and", lengths, symbols)
+            return same if sign == "==" else op("not", same)
+        if isinstance(left, _Word | _Indexed | _Function) or isinstance(right, _Word | _Indexed | _Function):
+            raise InputError(f"{sign} compares two numbers or two words")
+        return op(sign, left, right)
+
+    def _call(self, name: str, args: tuple[Expr, ...], scope: _Scope) -> _Value:
+        if name in SPECIAL_CALLS:
+            if "E" not in scope and name != "len":
+                raise InputError(f"{name} belongs in a step, not in a check or a sequence")
+            return self._special_call(name, args, scope)
+        if name not in scope:
+            raise _undefined(name, [*scope, *SPECIAL_CALLS, "min", "max", "abs", "binom", "sum", "all", "any"])
+        function = scope[name]
+        if not isinstance(function, _Function):
+            raise InputError(f"{name!r} is not a function: write {name}*(...) for a product, {name}[...] for an index")
+        if len(args) != function.arity:
+            raise InputError(f"{name} takes {function.arity} arguments, not {len(args)}")
+        return function.apply([self._value(arg, scope) for arg in args])
+
+    def _special_call(self, name: str, args: tuple[Expr, ...], scope: _Scope) -> Expr:
+        if name == "len":
+            word = self._value(args[0], scope)
+            if len(args) != 1 or not isinstance(word, _Word):
+                raise InputError("len takes one word")
+            return word.length
+        word_count = {"codewords": len(args), "agree": 2, "checksum": 1}[name]
+        words = [_variable_name(self._value(arg, scope), name) for arg in args[:word_count]]
+        checks = [self._check_number(arg) for arg in args[word_count:]]
+        if name == "checksum":
+            if len(checks) != 1:
+                raise InputError("checksum takes a word and the name of a check")
+            return self._checksum(words[0], checks[0])
+        if len(words) < word_count:
+            raise InputError("agree takes two words, then the names of any checks")
+        parts: list[Expr] = [
+            Agree(left, right, check)
+            for left, right in pairwise(words)
+            for check in checks or range(len(self._code.checks))
+        ]
+        if name == "codewords" and self._code.exclude_constant:
+            parts += [self._not_constant(word) for word in words]
+        return Op("and", tuple(parts)) if parts else Num(1)
+
+    def _check_number(self, arg: Expr) -> int:
+        names = [check.name for check in self._code.checks]
+        if not isinstance(arg, Name) or arg.name not in names:
+            raise InputError(f"expected the name of a check: {', '.join(names) or 'this code has none'}")
+        return names.index(arg.name)
+
+    def _checksum(self, word: str, number: int) -> Expr:
+        check, at = self._code.checks[number], self._bound("i")
+        scope = self.code_scope(word, at)
+        low, high, term = (self._number(part.tree, scope) for part in (check.low, check.high, check.term))
+        return Fold("sum", at.name, low, high, term)
+
+    def _not_constant(self, word: str) -> Expr:
+        at = self._bound("i")
+        differs = op("!=", Symbol(word, None, at), Symbol(word, None, op("+", at, Num(1))))
+        return Fold("any", at.name, Num(1), op("-", N, Num(1)), differs)
+
+
+def _reads_words(expr: Expr) -> bool:
+    return isinstance(expr, Symbol | Agree) or any(map(_reads_words, children(expr)))
