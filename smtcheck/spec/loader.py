@@ -76,7 +76,7 @@ def spec_from_sources(sources: Ordered[Source]) -> Spec:
     for source in reversed(sources):
         for key, value in tomllib.loads(source.text).items():
             if key == "claim":
-                data[key] = data.get(key, []) + value
+                data[key] = list({c["id"]: c for c in data.get(key, []) + value}.values())
             else:
                 data[key] = data.get(key, {}) | value if isinstance(value, dict) else value
     name = sources[0].name
