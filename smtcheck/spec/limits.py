@@ -14,6 +14,8 @@ LIST_SIZE = 64
 MIN_LENGTH = 2
 CHECK_LENGTH = 4_096
 LENGTHS_PER_RUN = 5_000
+SMT_OPERATIONS = 1_000_000
+SMT_BITS = 4_096
 
 
 def farthest_index(n: int) -> int:
