@@ -7,6 +7,7 @@ python-sat's private calls. They are all in this module, and pyproject.toml boun
 import ctypes
 import errno
 import hashlib
+import inspect
 import os
 import signal
 import threading
@@ -23,6 +24,8 @@ from pysat.solvers import Cadical300
 from smtcheck.encoders.dimacs import Cnf, verbatim_dimacs
 
 _LARGEST_BUDGET = 2**31 - 1
+_TECHNIQUES = frozenset(inspect.signature(Cadical300.process).parameters) - {"self", "rounds", "freeze"}
+_FULLY_BUFFERED = 0  # C's _IOFBF
 
 _libc = ctypes.CDLL(None, use_errno=True)
 _capsule_pointer = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
@@ -46,7 +49,7 @@ def solve(
     cnf: Cnf, folder: Path | None, conflicts: int | None = None, options: Mapping[str, int] | None = None
 ) -> Satisfied | Refuted | None:
     """Decide the formula, or return None after `conflicts` conflicts. With no folder, no proof is written."""
-    with Cadical(cnf, folder, options) as solver:
+    with Cadical(cnf, folder, options, assumable=()) as solver:
         return solver.solve(conflicts)
 
 
@@ -55,10 +58,22 @@ class Cadical:
 
     Clauses cannot be added later, since the proof could not justify them. To derive a lemma inside the proof, `probe`
     its negation. Use as a context manager: leaving it removes an unfinished proof.
+
+    Only `assumable` variables (by default, all) may be probed. They are kept from elimination, because CaDiCaL would
+    later restore their deleted clauses without a step in the proof. So name as few as will do.
     """
 
-    def __init__(self, cnf: Cnf, folder: Path | None, options: Mapping[str, int] | None = None) -> None:
+    def __init__(
+        self,
+        cnf: Cnf,
+        folder: Path | None,
+        options: Mapping[str, int] | None = None,
+        assumable: Iterable[int] | None = None,
+    ) -> None:
         self._variables = cnf.variables
+        self._assumable = frozenset(range(1, cnf.variables + 1) if assumable is None else assumable)
+        if not all(0 < variable <= cnf.variables for variable in self._assumable):
+            raise ValueError(f"an assumable variable is outside 1..{cnf.variables}")
         self._formula = cnf.normal_form()
         self._folder = folder
         self._refuted: Refuted | None = None
@@ -71,6 +86,10 @@ class Cadical:
             self._solver.configure({**(options or {}), "lrat": int(folder is not None)})
             if self._proof:
                 self._proof.attach(self._solver)
+            if self._assumable:
+                # No rounds of preprocessing: this is python-sat's only way to freeze. It also sets these options.
+                techniques = {name: value for name, value in (options or {}).items() if name in _TECHNIQUES}
+                self._solver.process(rounds=0, freeze=sorted(self._assumable), **techniques)
             add_clause, handle = pysolvers.cadical300_add_cl, self._solver.cadical
             for clause in self._formula.clauses:
                 add_clause(handle, clause)
@@ -87,8 +106,8 @@ class Cadical:
         if self._solver.cadical is None:
             raise ValueError("the solver is closed")
         literals = list(assumptions)
-        if not all(0 < abs(literal) <= self._variables for literal in literals):
-            raise ValueError(f"an assumption is outside the variables 1..{self._variables}")
+        if not all(abs(literal) in self._assumable for literal in literals):
+            raise ValueError("an assumption is on a variable that is not assumable")
         self._solver.conf_budget(-1 if conflicts is None else min(max(conflicts, 1), _LARGEST_BUDGET))
         # python-sat's own SIGINT handler would override a worker's choice to leave Ctrl-C to its parent.
         interruptible = (
@@ -155,12 +174,15 @@ class _ProofFile:
         self.path = _draft_path(directory)
         self._descriptor = os.open(self.path, os.O_RDWR | os.O_CREAT | os.O_EXCL, 0o666)
         self._stream = ctypes.c_void_p()
+        self._buffer = ctypes.create_string_buffer(1 << 16)
 
     def attach(self, solver: Cadical300) -> None:
         # python-sat opens the stream on our descriptor and never closes it, so `close` does.
         solver.prfile = os.fdopen(self._descriptor, "r+b", buffering=0, closefd=False)
         capsule = pysolvers.cadical300_tracepr(solver.cadical, solver.prfile)
         self._stream = ctypes.c_void_p(_capsule_pointer(capsule, None))
+        # A line-buffered stream would make a system call at every byte that happens to be a newline.
+        _libc.setvbuf(self._stream, self._buffer, _FULLY_BUFFERED, ctypes.c_size_t(len(self._buffer)))
 
     def flush(self) -> None:
         """Raise OSError if any write so far has failed, even if there is room again now."""

@@ -1,0 +1,58 @@
+"""Whether the LRAT checker's functions run interpreted or compiled by Numba. The source is the same either way."""
+
+import sys
+from array import array
+from collections.abc import Callable
+from functools import cache
+from pickle import UnpicklingError
+from typing import NamedTuple
+
+from smtcheck.kernel import lrat_numbers, lrat_steps
+from smtcheck.kernel.lrat_numbers import Integers
+
+# Interpreting this much input takes about as long as loading Numba and its cache (benchmarks/proof_check.py).
+INTERPRETED_BYTES = 1_000_000
+
+
+class Routines(NamedTuple):
+    scan_text: Callable[[bytes, Integers, Integers], tuple[int, int, bool]]
+    scan_binary: Callable[[bytes, Integers, Integers], tuple[int, int, bool]]
+    replay: Callable[[lrat_steps.Store, int, int, Integers, int, int], tuple[int, ...]]
+    compact: Callable[[Integers, Integers], None]
+
+
+INTERPRETED = Routines(lrat_numbers.scan_text, lrat_numbers.scan_binary, lrat_steps.replay, lrat_steps.compact)
+
+_bytes_seen = 0
+
+
+def routines_for(size: int) -> Routines:
+    """The cheaper way to take `size` more bytes. Many small proofs in one process add up to a large one."""
+    global _bytes_seen
+    _bytes_seen += size
+    return compiled() if _bytes_seen > INTERPRETED_BYTES or "numba" in sys.modules else INTERPRETED
+
+
+@cache
+def compiled() -> Routines:
+    import numba
+    from numba.extending import register_jitable
+
+    # An index out of range raises, as it does when interpreted. Nothing allocates, so references need no counting.
+    options = {"boundscheck": True, "_nrt": False}
+    for helper in lrat_steps.HELPERS:
+        register_jitable(forceinline=True, **options)(helper)
+    sample = array("q", [0])
+    block, integers, integer = numba.typeof(b""), numba.typeof(sample), numba.int64
+    store = numba.typeof(lrat_steps.Store(*[sample] * len(lrat_steps.Store._fields)))
+    scanner = (block, integers, integers)
+    signatures = (scanner, scanner, (store, integer, integer, integers, integer, integer), (integers, integers))
+
+    def build(cached: bool) -> Routines:
+        pairs = zip(INTERPRETED, signatures, strict=True)
+        return Routines(*(numba.njit(signature, cache=cached, **options)(function) for function, signature in pairs))
+
+    try:
+        return build(cached=True)
+    except (RuntimeError, OSError, EOFError, UnpicklingError):  # nowhere to keep a cache, or a damaged one
+        return build(cached=False)
