@@ -1,0 +1,145 @@
+"""A statement at one length as a CNF whose models are its counterexamples, and the choices that meet a fault."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import combinations, pairwise
+
+from smtcheck.codes.checksums import moduli
+from smtcheck.codes.steps import variable_ranges
+from smtcheck.encoders.cnf.channels import can_act, delivers
+from smtcheck.encoders.cnf.circuit import FALSE, TRUE, Circuit
+from smtcheck.encoders.cnf.expressions import Evaluator
+from smtcheck.encoders.cnf.numbers import Numbers, ladder_value
+from smtcheck.encoders.cnf.sums import Ladder, Number
+from smtcheck.encoders.dimacs import Cnf
+from smtcheck.errors import OutOfReachError
+from smtcheck.spec import limits
+from smtcheck.spec.lowering import lower_step
+from smtcheck.spec.model import ListBound, Statement, Step, Word
+from smtcheck.spec.syntax import Agree, Op
+
+_ALL_PAIRS = 4  # in a longer list, only neighbours are compared
+_ORDERED_VALUES = 16  # a variable with more values is binary, unless it can be a position in a word
+
+
+@dataclass(frozen=True)
+class Choice:
+    """What a model says, in the statement's terms. Only a list bound has a received word."""
+
+    words: tuple[Word, ...]
+    received: Word
+    values: dict[str, int]
+
+
+@dataclass(frozen=True)
+class Instance:
+    """`lemmas` are gates that nothing asserts. A solver does well to prove them first, in order."""
+
+    cnf: Cnf
+    lemmas: tuple[int, ...]
+    words: list[list[Ladder]]
+    received: list[Ladder]
+    received_length: Ladder
+    variables: dict[str, Number]
+    numbers: Numbers
+
+    def decode(self, true: frozenset[int]) -> Choice:
+        def read(word: Sequence[Ladder]) -> Word:
+            return tuple(ladder_value(symbol, true) for symbol in word)
+
+        return Choice(
+            tuple(map(read, self.words)),
+            read(self.received[: ladder_value(self.received_length, true)]),
+            {name: self.numbers.value(number, true) for name, number in self.variables.items()},
+        )
+
+
+@lru_cache(maxsize=2)  # a proof is checked just after it is found
+def exact_instance(statement: Statement, n: int) -> Instance:
+    words = statement.size + 1 if isinstance(statement, ListBound) else len(statement.words)
+    if words * n * (statement.code.alphabet - 1) > limits.CNF_WORD_VARIABLES:
+        raise OutOfReachError(
+            f"{words} words of length {n} pass the CNF's limit of {limits.CNF_WORD_VARIABLES} variables for words"
+        )
+    try:
+        return _list_instance(statement, n) if isinstance(statement, ListBound) else _step_instance(statement, n)
+    except RecursionError:
+        raise OutOfReachError("the sequences and definitions nest too deeply for the CNF") from None
+
+
+def exact_cnf(statement: Statement, n: int) -> Cnf:
+    """Unsatisfiable exactly when the statement holds at length n. The result is shared: do not change it."""
+    return exact_instance(statement, n).cnf
+
+
+def _word(numbers: Numbers, name: str, length: int, alphabet: int) -> list[Ladder]:
+    if alphabet == 2:
+        return [Ladder((0, 1), (numbers.circuit.input(f"{name}[{i}]"),)) for i in range(1, length + 1)]
+    return [numbers.unknown(f"{name}[{i}]", range(alphabet)) for i in range(1, length + 1)]
+
+
+def _step_instance(step: Step, n: int) -> Instance:
+    core, circuit = lower_step(step), Circuit()
+    numbers = Numbers(circuit)
+    words = {name: _word(numbers, name, n, step.code.alphabet) for name in core.words}
+    ranges = variable_ranges(step, n)
+    if not all(ranges.values()):
+        circuit.require(FALSE)
+        return Instance(circuit.cnf(), (), [], [], Ladder((0,), ()), {}, numbers)
+    evaluator, variables = Evaluator(numbers, step.code, n, words), {}
+    for name, values in ranges.items():
+        if values.stop - values.start <= max(_ORDERED_VALUES, 2 * n + 2 if words else 0):
+            variables[name] = numbers.from_ladder(numbers.unknown(name, values))
+        else:
+            variables[name] = numbers.binary_unknown(name, values.start, values.stop - 1)
+    met, fault = evaluator.isolated(lambda: evaluator.truth(Op("and", core.conditions), {"n": n, **variables}))
+    circuit.require(circuit.either(met, fault))
+    lemmas = tuple(evaluator.differences.lemmas())
+    return Instance(circuit.cnf(lemmas), lemmas, list(words.values()), [], Ladder((0,), ()), variables, numbers)
+
+
+def _list_instance(bound: ListBound, n: int) -> Instance:
+    code, circuit = bound.code, Circuit()
+    moduli(code, n)  # a modulus with no value is an error even where no two words would be compared
+    numbers = Numbers(circuit)
+    words = {f"x{k}": _word(numbers, f"x{k}", n, code.alphabet) for k in range(1, bound.size + 2)}
+    channels = [channel for channel in bound.channels if can_act(channel, n)]
+    length = numbers.unknown("len(y)", sorted({n + channel.growth for channel in channels}) or [0])
+    y = _word(numbers, "y", length.values[-1], code.alphabet)
+    for i, symbol in enumerate(y, 1):
+        circuit.add_clause([length.at_least(i), -symbol.at_least(1)])
+
+    admitted = [-_is_constant(numbers, x) if code.exclude_constant else TRUE for x in words.values()]
+    conditions = [*admitted, *(_precedes(circuit, a, b) for a, b in pairwise(words.values()))]
+    for name, x in words.items():
+        routes = []
+        for number, channel in enumerate(channels, 1):
+            size, label = n + channel.growth, name if len(channels) == 1 else f"{name}, channel {number}"
+            delivered = delivers(numbers, channel, x, y[:size], label)
+            routes.append(circuit.all([length.at_least(size), -length.at_least(size + 1), delivered]))
+        conditions.append(circuit.any(routes))
+
+    evaluator = Evaluator(numbers, code, n, words)
+    _, fault = evaluator.isolated(lambda: evaluator.checksums("x1"))
+    for earlier, later in combinations(words, 2) if len(words) <= _ALL_PAIRS else pairwise(words):
+        conditions += [evaluator.agree(Agree(later, earlier, check)) for check in range(len(code.checks))]
+    circuit.require(circuit.either(circuit.all(conditions), circuit.both(admitted[0], fault)))
+    lemmas = tuple(evaluator.differences.lemmas())
+    return Instance(circuit.cnf(lemmas), lemmas, list(words.values()), y, length, {}, numbers)
+
+
+def _is_constant(numbers: Numbers, word: Sequence[Ladder]) -> int:
+    return numbers.circuit.all([numbers.same(a, b) for a, b in pairwise(word)])
+
+
+def _precedes(circuit: Circuit, a: Sequence[Ladder], b: Sequence[Ladder]) -> int:
+    """At the last position where they differ, a has the smaller symbol.
+
+    This order is strict and total, so a set of distinct words has exactly one sorted arrangement.
+    """
+    smaller = FALSE
+    for left, right in zip(a, b, strict=True):
+        for low, high in zip(left.thresholds, right.thresholds, strict=True):
+            smaller = circuit.majority(-low, high, smaller)
+    return smaller
