@@ -1,0 +1,66 @@
+"""A witness as plain text, for the terminal, Markdown and test failures."""
+
+from collections.abc import Iterator
+from textwrap import wrap
+
+from smtcheck.report.diagram import Diagram, diagram_of
+from smtcheck.report.grid import Grid
+from smtcheck.results import Witness
+from smtcheck.spec.model import Claim
+
+_WIDTH = 76
+
+
+def draw_witness(claim: Claim, witness: Witness) -> str:
+    return drawn(diagram_of(claim, witness))
+
+
+def drawn(diagram: Diagram) -> str:
+    facts = [f"{label}: {text}" for label, text in diagram.facts]
+    facts += [f"Key: {'; '.join(diagram.key)}"] if diagram.key else []
+    blocks = [
+        [*_wrapped(diagram.values), *_spelt(diagram)],
+        *(block for grid in diagram.grids for block in _blocks(grid)),
+        [line for fact in facts for line in _wrapped(fact)],
+    ]
+    return "\n\n".join("\n".join(line.rstrip() for line in block) for block in blocks if block)
+
+
+def _wrapped(text: str) -> list[str]:
+    # A no-break space keeps "d1 = 2" on one line.
+    lines = wrap(text.replace(" = ", "\xa0=\xa0"), _WIDTH, subsequent_indent="  ", break_on_hyphens=False)
+    return [line.replace("\xa0", " ") for line in lines]
+
+
+def _spelt(diagram: Diagram) -> Iterator[str]:
+    names = max((len(word.name) for word in diagram.words), default=0)
+    symbols = max((len(word.symbols) for word in diagram.words), default=0)
+    for word in diagram.words:
+        start = f"{word.name:<{names}} = {word.symbols:<{symbols}}"
+        if len(start) + 3 + len(word.remark) <= _WIDTH or not word.remark:
+            yield f"{start}   {word.remark}"
+        else:
+            yield from (start, f"{'':<{names}}   {word.remark}")
+
+
+def _blocks(grid: Grid) -> Iterator[list[str]]:
+    """The grid's lines, in as many blocks as its width needs. A word's marks go on a line beneath it."""
+    rows: list[tuple[str, list[str]]] = []
+    for line in grid.lines:
+        rows.append((line.label, [box.text for box in line.boxes]))
+        if any(box.marks for box in line.boxes):
+            rows.append(("", [box.marks for box in line.boxes]))
+    margin = max(len(label) for label, _ in rows) + 1
+    widths = [max(map(len, column)) + 1 for column in zip(*(texts for _, texts in rows), strict=True)]
+    if widths and max(widths) * len(widths) + margin <= _WIDTH:
+        widths = [max(widths)] * len(widths)
+    start = 0
+    while start < len(widths):
+        end = start + 1
+        while end < len(widths) and margin + sum(widths[start : end + 1]) <= _WIDTH:
+            end += 1
+        lines = (
+            label.ljust(margin) + "".join(texts[k].rjust(widths[k]) for k in range(start, end)) for label, texts in rows
+        )
+        yield [line for line in lines if line.strip()]
+        start = end

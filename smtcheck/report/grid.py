@@ -1,0 +1,112 @@
+"""Words laid out in columns: against a received word, or by position. Long stretches with nothing to see are elided."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from smtcheck.codes.alignment import Edit
+from smtcheck.codes.words import word_text
+from smtcheck.report.text import number_text
+from smtcheck.spec.model import Word
+
+GAP, ELLIPSIS = "-", ".."
+EDIT_LETTERS = {"deletion": "D", "insertion": "I", "substitution": "S", "transposition": "T"}
+_WHOLE = 32  # up to this many columns, nothing is elided
+_CONTEXT = 2
+
+
+@dataclass(frozen=True)
+class Box:
+    text: str = ""
+    marks: str = ""  # letters of EDIT_LETTERS
+    value: int | None = None
+
+
+@dataclass(frozen=True)
+class Line:
+    kind: Literal["ruler", "word", "received", "names", "values", "difference"]
+    label: str
+    boxes: tuple[Box, ...]
+
+
+@dataclass(frozen=True)
+class Grid:
+    caption: str
+    lines: tuple[Line, ...]
+
+
+def aligned_grid(words: Mapping[str, tuple[Word, tuple[Edit, ...]]], name: str, received: Word) -> Grid:
+    """Each received symbol has a column, and deleted symbols have columns between those."""
+    placed = {label: _placed(word, edits) for label, (word, edits) in words.items()}
+    below = {(index, 1, 0): Box(symbol) for index, symbol in enumerate(word_text(received))}
+    columns = sorted(set(below).union(*placed.values()))
+    lines = [Line("word", label, tuple(at.get(c, Box(GAP)) for c in columns)) for label, at in placed.items()]
+    lines.append(Line("received", name, tuple(below.get(column, Box(GAP)) for column in columns)))
+    marked = [k for k in range(len(columns)) if any(line.boxes[k].marks for line in lines)]
+    return Grid(f"Aligned with {name}", _elided(lines, marked))
+
+
+def _placed(word: Word, edits: tuple[Edit, ...]) -> dict[tuple[int, int, int], Box]:
+    """Keys sort into columns: (symbols received so far, whether this one is received, rank among the deleted)."""
+    marks: dict[int, set[str]] = defaultdict(set)
+    inserted = Counter(edit.position for edit in edits if edit.kind == "insertion")
+    for edit in edits:
+        if edit.kind != "insertion":
+            marks[edit.position].add(EDIT_LETTERS[edit.kind])
+        if edit.kind == "transposition":
+            marks[edit.position + 1].add("T")
+    boxes, index, rank = {}, 0, 0
+    for position, symbol in enumerate([*word_text(word), ""], 1):
+        for _ in range(inserted[position]):
+            boxes[index, 1, 0] = Box(GAP, "I")
+            index, rank = index + 1, 0
+        box = Box(symbol, "".join(sorted(marks[position], reverse=True)))
+        if "D" in box.marks:
+            boxes[index, 0, rank] = box
+            rank += 1
+        elif symbol:
+            boxes[index, 1, 0] = box
+            index, rank = index + 1, 0
+    return boxes
+
+
+def value_line(kind: Literal["values", "difference"], label: str, values: Iterable[int | None]) -> Line:
+    return Line(kind, label, tuple(Box() if v is None else Box(number_text(v), value=v) for v in values))
+
+
+def position_grid(
+    n: int, words: Mapping[str, Word], names: Mapping[str, int], below: Sequence[Line], notable: Iterable[int]
+) -> Grid:
+    """Column i holds position i of each word, the variables that point at it, and the lines `below`."""
+    lines = [Line("ruler", "i", tuple(Box(str(i)) for i in range(1, n + 1)))]
+    lines += [Line("word", label, tuple(map(Box, word_text(word)))) for label, word in words.items()]
+    stacks: dict[int, list[str]] = defaultdict(list)
+    for name, position in names.items():
+        stacks[position].append(name)
+    for depth in range(max(map(len, stacks.values()), default=0)):
+        lines.append(Line("names", "", tuple(Box("".join(stacks[i][depth : depth + 1])) for i in range(1, n + 1))))
+    differing = [k for k, symbols in enumerate(zip(*words.values(), strict=True)) if len(set(symbols)) > 1]
+    pointed = [position - 1 for position in (*names.values(), *notable)]
+    wanted = [*pointed, *differing[:1], *differing[-1:], *differing]
+    return Grid("By position", _elided([*lines, *below], wanted, essential=len(pointed) + 2))
+
+
+def _elided(lines: list[Line], wanted: list[int], essential: int | None = None) -> tuple[Line, ...]:
+    """Keep both ends and the columns around `wanted`: all of the first `essential`, then others while there is room."""
+    width = len(lines[0].boxes)
+    if width <= _WHOLE:
+        return tuple(lines)
+    kept = {0, width - 1}
+    for rank, column in enumerate(wanted):
+        if essential is not None and rank >= essential and len(kept) >= _WHOLE - 2 * _CONTEXT:
+            break
+        kept.update(range(max(column - _CONTEXT, 0), min(column + _CONTEXT + 1, width)))
+    kept |= {k + 1 for k in kept if k + 2 in kept}
+    shown = [k if k in kept else None for k in range(width) if k in kept or k - 1 in kept]
+
+    def shortened(line: Line) -> Line:
+        filler = Box("" if line.kind == "names" else ELLIPSIS)
+        return replace(line, boxes=tuple(filler if k is None else line.boxes[k] for k in shown))
+
+    return tuple(map(shortened, lines))

@@ -1,0 +1,138 @@
+"""A run's results gathered by claim, and what may be said of each claim."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass
+from typing import TypeVar
+
+from smtcheck.report.text import lengths_text, listed, plain
+from smtcheck.results import Result, Run, Witness, as_expected
+from smtcheck.spec.model import Claim
+
+_Key = TypeVar("_Key", bound=Hashable)
+_VERDICT_WORDS = {
+    "error": "stopped by an error",
+    "refuted": "refuted",
+    "proved": "proved",
+    "witnessed": "witnessed",
+    "absent": "absent",
+    "unknown": "undecided",
+}
+_EVIDENCE_WORDS = {
+    "certificate": "by certificate",
+    "enumeration": "by enumeration",
+    "solver": "on a solver's word",
+}
+
+
+def grouped(results: Iterable[Result], key: Callable[[Result], _Key]) -> dict[_Key, list[Result]]:
+    groups: dict[_Key, list[Result]] = defaultdict(list)
+    for result in results:
+        groups[key(result)].append(result)
+    return dict(groups)
+
+
+def holds(result: Result) -> bool:
+    """No counterexample, or no example, exists."""
+    return result.verdict in ("proved", "absent")
+
+
+def substance(result: Result) -> str | None:
+    return result.substance.status if result.substance and holds(result) else None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One claim and its results, shortest length first."""
+
+    claim: Claim
+    results: tuple[Result, ...]
+
+    @property
+    def id(self) -> str:
+        return plain(self.claim.id)
+
+    @property
+    def name(self) -> str:
+        """What a reader of the paper calls it."""
+        return plain(self.claim.place) or self.id
+
+    @property
+    def unexpected(self) -> list[Result]:
+        return [r for r in self.results if r.decided and not as_expected(self.claim, r)]
+
+    @property
+    def is_erratum(self) -> bool:
+        return self.claim.expect == "refuted" and bool(self.having("refuted"))
+
+    @property
+    def is_vacuous(self) -> bool:
+        held = [result for result in self.results if result.decided]
+        return bool(held) and all(substance(result) == "vacuous" for result in held)
+
+    @property
+    def is_trivial(self) -> bool:
+        held = [result for result in self.results if result.decided]
+        return bool(held) and all(substance(result) == "trivial" for result in held)
+
+    @property
+    def is_proved(self) -> bool:
+        """At every length tried, and not merely because its premises cannot hold."""
+        return len(self.having("proved")) == len(self.results) and not self.is_vacuous
+
+    def having(self, verdict: str) -> list[Result]:
+        return [result for result in self.results if result.verdict == verdict]
+
+    def scope(self, results: Iterable[Result]) -> str:
+        """The lengths that these results speak of, which share a verdict."""
+        results = list(results)
+        fixed = [result.n for result in results if result.n != "all"]
+        whole = next((result for result in results if result.n == "all"), None)
+        if whole is None:
+            return f"for n = {lengths_text(fixed)}"
+        if whole.witness is not None:
+            # One witness settles "all", but says nothing of other lengths.
+            return f"for n = {lengths_text([*fixed, whole.witness.length])}"
+        if not holds(whole):
+            return "for " + listed([f"n = {lengths_text(fixed)}"] * bool(fixed) + ["n in general"])
+        shorter = [n for n in fixed if n < self.claim.min_length]
+        return f"for every n ≥ {self.claim.min_length}" + (f" and n = {lengths_text(shorter)}" if shorter else "")
+
+    def summary(self) -> str:
+        """Such as "refuted for n = 6..10; proved for n = 3..5, by certificate". Bad news comes first."""
+        parts = []
+        for verdict, word in _VERDICT_WORDS.items():
+            by_evidence = grouped(self._uncovered(self.having(verdict)), lambda result: result.evidence)
+            for evidence, results in by_evidence.items():
+                basis = _EVIDENCE_WORDS.get(evidence or "") if holds(results[0]) else None
+                parts.append(f"{word} {self.scope(results)}" + (f", {basis}" if basis else ""))
+        return "; ".join(parts)
+
+    def hollow_lengths(self) -> str:
+        """Such as "trivial for n = 3..8"; empty when every pass has substance."""
+        by_status = grouped(self.results, substance)
+        words = {"trivial": "trivial", "vacuous": "vacuous", "unchecked": "not shown to have substance"}
+        return "; ".join(
+            f"{word} {self.scope(by_status[status])}" for status, word in words.items() if status in by_status
+        )
+
+    def _uncovered(self, results: list[Result]) -> list[Result]:
+        """Without the lengths that a certificate for every n already speaks for."""
+        if not any(r.n == "all" and holds(r) and r.evidence == "certificate" for r in results):
+            return results
+        return [r for r in results if r.n == "all" or r.n < self.claim.min_length]
+
+
+def smallest_witness(results: Iterable[Result]) -> Witness | None:
+    return min((r.witness for r in results if r.witness is not None), key=lambda w: w.length, default=None)
+
+
+def outcomes_of(run: Run) -> list[Outcome]:
+    """The claims that have results, in the spec's order."""
+    by_claim = grouped(run.results, lambda result: result.claim)
+    place = {claim.id: number for number, claim in enumerate(run.spec.claims)}
+    found = [
+        Outcome(run.spec.claim(claim), tuple(sorted(results, key=lambda r: float("inf") if r.n == "all" else r.n)))
+        for claim, results in by_claim.items()
+    ]
+    return sorted(found, key=lambda outcome: place[outcome.claim.id])

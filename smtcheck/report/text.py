@@ -1,0 +1,65 @@
+"""Wording that every format shares. Whatever a user wrote passes through `plain` before a format escapes it."""
+
+from collections.abc import Iterable, Sequence
+
+from smtcheck.spec.lengths import format_lengths
+from smtcheck.spec.model import Length
+
+
+def visible(text: str) -> str:
+    """Control characters, direction overrides and the like are spelt out, as in \\x1b."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def plain(text: str) -> str:
+    """One line of visible characters."""
+    return visible(" ".join(text.split()))
+
+
+def plain_lines(text: str) -> list[str]:
+    return [visible(line.expandtabs(4).rstrip()) for line in text.strip("\n").splitlines()]
+
+
+def counted(number: int, noun: str, plural: str = "") -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def listed(parts: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def sentence(text: str) -> str:
+    return f"{text[:1].upper()}{text[1:]}."
+
+
+def lengths_text(lengths: Iterable[Length]) -> str:
+    return format_lengths(lengths).replace(",", ", ")
+
+
+def number_text(value: int) -> str:
+    # Python refuses to print very long integers, and nobody would read them.
+    if value.bit_length() <= 200:
+        return str(value)
+    return f"a {'negative ' * (value < 0)}number of {value.bit_length()} bits"
+
+
+def count_text(value: int | None) -> str:
+    return "" if value is None else f"{value:,}"
+
+
+def bytes_text(size: float | None) -> str:
+    if size is None:
+        return ""
+    for unit in ("B", "kB", "MB"):
+        if size < 999.5:
+            return f"{size:.3g} {unit}"
+        size /= 1000
+    return f"{size:.3g} GB"
+
+
+def seconds_text(seconds: float | None) -> str:
+    if seconds is None:
+        return ""
+    if 0 < seconds < 0.00095:
+        return "<1 ms"
+    return f"{seconds * 1000:.0f} ms" if seconds < 0.9995 else f"{seconds:.{0 if seconds >= 99.95 else 1}f} s"
