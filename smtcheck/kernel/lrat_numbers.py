@@ -53,6 +53,8 @@ def scan_text(block: bytes, numbers: Integers, places: Integers) -> tuple[int, i
         count += 1
         opens_line = after == _NEWLINE
         at += 1
+    if not opens_line:  # the next block must not seem to open a line
+        return count - 1, places[count - 1], False
     return count, end, False
 
 
