@@ -1,1 +1,55 @@
-"""A SAT/SMT proof checker for error-correcting codes."""
+"""A SAT/SMT proof checker for error-correcting codes.
+
+The names in `__all__` are the public interface. They load on first use, so that workers and pytest start quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+__all__ = [
+    "EvidenceError",
+    "InputError",
+    "ProofSize",
+    "Recheck",
+    "Result",
+    "Run",
+    "Spec",
+    "Verification",
+    "Witness",
+    "assert_holds",
+    "check",
+    "export",
+    "load_spec",
+    "open_run",
+    "render_report",
+    "verify",
+    "verify_proof",
+]
+
+if TYPE_CHECKING:
+    from smtcheck.api import assert_holds, check, export, load_spec, open_run, render_report, verify, verify_proof
+    from smtcheck.errors import EvidenceError, InputError
+    from smtcheck.jobs.verification import Recheck, Verification
+    from smtcheck.kernel.lrat import ProofSize
+    from smtcheck.results import Result, Run, Witness
+    from smtcheck.spec.model import Spec
+else:
+    _HOMES = {
+        "EvidenceError": "errors",
+        "InputError": "errors",
+        "ProofSize": "kernel.lrat",
+        "Recheck": "jobs.verification",
+        "Result": "results",
+        "Run": "results",
+        "Spec": "spec.model",
+        "Verification": "jobs.verification",
+        "Witness": "results",
+    }
+
+    def __getattr__(name):
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_HOMES.get(name, 'api')}"), name)
+
+    def __dir__():
+        return sorted({*globals(), *__all__})

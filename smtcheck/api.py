@@ -1,0 +1,169 @@
+"""The functions under the commands. Each imports what it needs when called, since start-up time matters."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
+
+from smtcheck.errors import EvidenceError, InputError, OutOfReachError
+from smtcheck.jobs.plan import DEFAULT_TIMEOUT, Lengths, Options, Question, plan, read_lengths
+from smtcheck.results import Result, Run, as_expected
+from smtcheck.spec import loader
+from smtcheck.spec.model import Claim, Spec
+
+if TYPE_CHECKING:
+    from smtcheck.jobs.runner import Observer
+    from smtcheck.jobs.verification import Verification
+    from smtcheck.kernel.lrat import ProofSize
+
+PathLike: TypeAlias = str | os.PathLike[str]
+SpecLike: TypeAlias = Spec | PathLike
+EXPORT_FORMATS = ("dimacs", "smt2")
+_FAILURES_SHOWN = 3
+
+
+def load_spec(spec: SpecLike) -> Spec:
+    """Read a spec from a path or a bundled name."""
+    return spec if isinstance(spec, Spec) else loader.load_spec(os.fspath(spec))
+
+
+def check(
+    spec: SpecLike,
+    *,
+    n: Lengths | None = None,
+    claims: str | Iterable[str] = (),
+    engine: str = "auto",
+    timeout: float = DEFAULT_TIMEOUT,
+    jobs: int | None = None,
+    memory: int | None = None,
+    scheduler: str | None = None,
+    out: PathLike | None = None,
+) -> Run:
+    """Decide claims, and keep the results and their evidence in `out`, or else in a new folder of smtcheck-runs/."""
+    from smtcheck.jobs.runner import Observer
+
+    options, loaded = Options(engine, timeout, jobs, memory, scheduler), load_spec(spec)
+    return check_observed(loaded, plan(loaded, claims, n), options, out, Observer())
+
+
+def check_observed(
+    spec: Spec, questions: tuple[Question, ...], options: Options, out: PathLike | None, observer: Observer
+) -> Run:
+    """`check`, for the command line's progress display."""
+    from smtcheck.jobs.runner import execute
+
+    if out is not None and not os.fspath(out):
+        raise InputError("the name of the run directory is empty")
+    folder = None if out is None else Path(out)
+    return execute(spec, questions, options, folder, observer, lambda run: render_report(run, format="md"))
+
+
+def assert_holds(
+    spec: SpecLike,
+    claims: str | Iterable[str] = (),
+    *,
+    n: Lengths | None = None,
+    engine: str = "auto",
+    timeout: float = DEFAULT_TIMEOUT,
+) -> None:
+    """Raise `AssertionError`, drawing any counterexample, unless the claims come out as the spec expects."""
+    from tempfile import TemporaryDirectory
+
+    from smtcheck.jobs.runner import Observer, execute
+
+    __tracebackhide__ = True  # pytest shows the caller's line instead
+    options, loaded = Options(engine, timeout), load_spec(spec)
+    with TemporaryDirectory(prefix="smtcheck-") as folder:
+        run = execute(loaded, plan(loaded, claims, n), options, Path(folder), Observer())
+    failures = [result for result in run.results if not as_expected(loaded.claim(result.claim), result)]
+    if failures:
+        shown = [explain_failure(loaded.claim(result.claim), result) for result in failures[:_FAILURES_SHOWN]]
+        more = [f"... and {len(failures) - len(shown)} more"] if len(failures) > len(shown) else []
+        raise AssertionError("\n\n".join(shown + more))
+
+
+def explain_failure(claim: Claim, result: Result) -> str:
+    """Why a result is not as expected, as plain text."""
+    from smtcheck.report import draw_witness
+    from smtcheck.report.text import plain
+
+    where = f"{claim.id} at n = {result.n}"
+    if not result.decided:
+        return plain(f"{where} is undecided ({result.verdict}): {result.reason}")
+    if result.witness is None:
+        return plain(f"{where} is {result.verdict}, but the spec expects it to be refuted")
+    return plain(f"{where} is {result.verdict}:") + "\n\n" + draw_witness(claim, result.witness)
+
+
+def verify(directory: PathLike, *, claims: str | Iterable[str] = (), n: Lengths | None = None) -> Verification:
+    """Recheck a run's evidence with no search. The answer is true only if every chosen result was rechecked."""
+    from smtcheck.jobs.verification import verify_directory
+
+    return verify_directory(Path(directory), claims, n)
+
+
+def verify_proof(cnf: PathLike, proof: PathLike) -> ProofSize:
+    """Raise `EvidenceError` unless the LRAT proof, text or binary, refutes the DIMACS formula."""
+    from smtcheck.kernel.lrat import check_proof
+
+    for path in map(Path, (cnf, proof)):
+        if not path.exists() or path.is_dir():
+            raise InputError(f"{path}: no such file")
+        if not os.access(path, os.R_OK):
+            raise InputError(f"{path}: no permission to read it")
+    return check_proof(Path(cnf), Path(proof))
+
+
+def open_run(directory: PathLike) -> Run:
+    """Read a run's results as they are stored, without rechecking them."""
+    from smtcheck.jobs.stored import read_run
+
+    try:
+        return read_run(Path(directory))
+    except EvidenceError as damage:
+        raise InputError(f"{os.fspath(directory)} is damaged: {damage}") from None
+
+
+def render_report(run: Run | PathLike, *, format: str = "md") -> str:
+    """A run, or a run directory, as md, html, json, csv, tex or junit."""
+    from smtcheck.report import render
+
+    return render(run if isinstance(run, Run) else open_run(run), format)
+
+
+def export(spec: SpecLike, *, claim: str, n: int, format: str = "dimacs") -> str:
+    """The exact instance, as dimacs or smt2. It is unsatisfiable if and only if the claim has no counterexample."""
+    from smtcheck.jobs.runner import probe
+
+    if format not in EXPORT_FORMATS:
+        raise InputError(f"{format!r} is not an export format: choose from {', '.join(EXPORT_FORMATS)}")
+    loaded = load_spec(spec)
+    chosen, length = _one_claim(loaded, claim), _one_length(n)
+    probe(loaded, [Question(chosen, length)])
+    try:
+        if format == "smt2":
+            from smtcheck.encoders.smt import smtlib_text
+
+            return smtlib_text(chosen.statement, length)
+        from smtcheck.encoders.cnf import exact_cnf
+
+        return exact_cnf(chosen.statement, length).dimacs().decode()
+    except OutOfReachError as reason:
+        raise InputError(f"cannot export {chosen.id} at n = {length}: {reason}") from None
+
+
+def _one_claim(spec: Spec, name: str) -> Claim:
+    claims = loader.select_claims(spec, [name])
+    exact = [claim for claim in claims if claim.id == name] or claims
+    if len(exact) > 1:
+        raise InputError(f"{name!r} selects several claims; name one of {', '.join(claim.id for claim in exact)}")
+    return exact[0]
+
+
+def _one_length(n: Lengths) -> int:
+    first, *others = read_lengths(n)
+    if others or first == "all":
+        raise InputError(f"an exact instance has one length, such as 12, not {n}")
+    return first

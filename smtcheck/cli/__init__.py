@@ -1,0 +1,34 @@
+"""The command line: a thin layer over the Python API."""
+
+import sys
+from typing import NoReturn
+
+from smtcheck.cli.output import forgiving, say
+from smtcheck.errors import InputError
+
+
+def main() -> NoReturn:
+    sys.stdout, sys.stderr = forgiving(sys.stdout), forgiving(sys.stderr)
+    try:
+        try:
+            from smtcheck.cli.app import app
+
+            app(prog_name="smtcheck")
+        finally:
+            sys.stdout.flush()
+    except InputError as error:
+        _fail(2, f"error: {error}")
+    except KeyboardInterrupt:
+        _fail(130, "interrupted")
+    except MemoryError:
+        _fail(3, "out of memory")
+    except Exception as error:
+        from smtcheck.jobs.worker import describe
+
+        _fail(4, f"internal error: {describe(error)}")
+    sys.exit(0)
+
+
+def _fail(code: int, message: str) -> NoReturn:
+    say(f"smtcheck: {message}")
+    sys.exit(code)

@@ -1,0 +1,61 @@
+"""`smtcheck verify`."""
+
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from smtcheck import api
+from smtcheck.cli.output import printable
+from smtcheck.errors import EvidenceError, InputError
+from smtcheck.spec.lengths import format_lengths
+from smtcheck.spec.model import Length
+
+if TYPE_CHECKING:
+    from smtcheck.jobs.verification import Verification
+
+
+def verify(
+    directory: Annotated[Path | None, typer.Argument(metavar="[DIR]", help="A run directory.")] = None,
+    claim: Annotated[
+        list[str] | None, typer.Option(metavar="ID", help="Only this claim and those under it. May be repeated.")
+    ] = None,
+    n: Annotated[str | None, typer.Option("-n", metavar="LENGTHS", help="Only these lengths.")] = None,
+    cnf: Annotated[Path | None, typer.Option(metavar="FILE", help="A formula in DIMACS.")] = None,
+    proof: Annotated[Path | None, typer.Option(metavar="FILE", help="Its LRAT proof, text or binary.")] = None,
+) -> None:
+    """Recheck a run's evidence, or any LRAT proof, with no search."""
+    if directory is not None and cnf is None and proof is None:
+        verification = api.verify(directory, claims=claim or (), n=n)
+        print("\n".join(map(printable, _account(verification))))
+        raise typer.Exit(verification.exit_code)
+    if directory is not None or cnf is None or proof is None or claim or n is not None:
+        raise InputError("verify takes either a run directory, or --cnf and --proof together")
+    try:
+        size = api.verify_proof(cnf, proof)
+    except EvidenceError as cause:
+        print(printable(f"Rejected: {cause}"))
+        raise typer.Exit(1) from None
+    print(f"Verified: the formula is unsatisfiable ({size.variables} variables, {size.clauses} clauses).")
+
+
+def _account(verification: "Verification") -> list[str]:
+    """A line for each claim and outcome, then the conclusion."""
+    if verification.problem is not None:
+        return [f"Rejected: {verification.problem}"]
+    groups: dict[tuple[str, str, str], list[Length]] = {}
+    for recheck in verification.rechecks:
+        result = recheck.result
+        outcome = f"{result.verdict}, {recheck.reason or f'by {result.evidence}'}"
+        groups.setdefault((recheck.status, result.claim, outcome), []).append(result.n)
+    lines = [
+        f"{status:9}  {claim} at n = {format_lengths(lengths)}: {outcome}"
+        for (status, claim, outcome), lengths in groups.items()
+    ]
+    counts, total = Counter(recheck.status for recheck in verification.rechecks), len(verification.rechecks)
+    if counts["rejected"]:
+        return [*lines, f"Rejected: {counts['rejected']} of {total} results."]
+    if counts["unchecked"]:
+        return [*lines, f"Incomplete: {counts['unchecked']} of {total} results could not be rechecked."]
+    return [*lines, f"Verified: {total} of {total} results."]

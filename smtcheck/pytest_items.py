@@ -1,0 +1,77 @@
+"""A spec file as a pytest collector, and each claim at each length as an item."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import pytest
+
+from smtcheck.api import explain_failure, load_spec
+from smtcheck.errors import InputError
+from smtcheck.jobs.answers import answer, settle
+from smtcheck.jobs.plan import DEFAULT_TIMEOUT, Options, Question, plan, read_lengths
+from smtcheck.jobs.process import Worker
+from smtcheck.jobs.runner import probe
+from smtcheck.results import Result, as_expected
+
+
+class _Checker:
+    """The session's settings, and the one worker that its items share so that its caches serve them all."""
+
+    def __init__(self, config: pytest.Config) -> None:
+        def setting(name: str) -> str | None:
+            return config.getoption(f"smtcheck_{name}") or config.getini(f"smtcheck_{name}") or None
+
+        lengths, timeout = setting("lengths"), setting("timeout")
+        try:
+            seconds = DEFAULT_TIMEOUT if timeout is None else float(timeout)
+        except ValueError:
+            raise InputError(f"the timeout must be a number of seconds, not {timeout!r}") from None
+        self.lengths = None if lengths is None else read_lengths(lengths)
+        self._options = Options(setting("engine") or "auto", seconds)
+        self._worker = Worker()
+        self._folder = TemporaryDirectory(prefix="smtcheck-")
+        config.add_cleanup(self._folder.cleanup)
+        config.add_cleanup(self._worker.stop)
+
+    def decide(self, question: Question) -> Result:
+        options = self._options
+        reply = self._worker.call(answer, question, options, Path(self._folder.name), 1, seconds=options.timeout)
+        return settle(question, options, reply).result
+
+
+_CHECKER = pytest.StashKey[_Checker]()
+
+
+class SpecFile(pytest.File):
+    def collect(self) -> Iterator[pytest.Item]:
+        try:
+            if _CHECKER not in self.config.stash:
+                self.config.stash[_CHECKER] = _Checker(self.config)
+            spec = load_spec(self.path)
+            # A file with no claims may be a base for others to extend.
+            questions = plan(spec, (), self.config.stash[_CHECKER].lengths) if spec.claims else ()
+            probe(spec, questions)
+        except InputError as error:
+            raise self.CollectError(str(error)) from None
+        for question in questions:
+            yield ClaimItem.from_parent(self, name=f"{question.claim.id}[{question.n}]", question=question)
+
+
+class ClaimItem(pytest.Item):
+    def __init__(self, *, question: Question, **node: Any) -> None:
+        super().__init__(**node)
+        self.question = question
+        self.add_marker("smtcheck")
+
+    def runtest(self) -> None:
+        try:
+            result = self.config.stash[_CHECKER].decide(self.question)
+        except InputError as error:
+            raise pytest.fail.Exception(str(error), pytrace=False) from None
+        if not as_expected(self.question.claim, result):
+            pytest.fail(explain_failure(self.question.claim, result), pytrace=False)
+
+    def reportinfo(self) -> tuple[Path, int, str]:
+        return self.path, 0, f"{self.question.claim.id} at n = {self.question.n}"
