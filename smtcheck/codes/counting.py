@@ -1,0 +1,145 @@
+"""Count the words of every class: through the trellis where it is small, else word by word.
+
+Each sum is kept modulo a width. That is its modulus or, where its possible values span less, their span.
+"""
+
+import math
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from smtcheck.codes.batches import Residues
+from smtcheck.codes.columns import Column, row_codes, run_starts, type_for
+from smtcheck.codes.graph import VALUE_BITS, bounds, magnitude
+from smtcheck.codes.trellis import Layer, trellis
+from smtcheck.errors import OutOfReachError
+from smtcheck.spec.model import Code
+
+TABLE_CELLS = 2**25
+TABLE_WORK = 2**32
+ROWS = 2**22
+ROW_WORK = 2**26
+WORDS = 2**25
+_BIG_INTEGER_COST = 8  # a count past 64 bits, against one within them
+_EDGE_COST = 2**12  # the fixed cost of moving a table along an edge, in cells
+
+
+@dataclass(frozen=True)
+class Census:
+    """`counts[row]` words have the residues that `keys[row]` spells, or that `row` does if there are no keys."""
+
+    lows: list[int]
+    widths: list[int]
+    counts: Column
+    keys: Column | None = None
+
+    def residues(self, row: int) -> tuple[int, ...]:
+        key, digits = row if self.keys is None else int(self.keys[row]), []
+        for low, width in zip(reversed(self.lows), reversed(self.widths), strict=True):
+            key, digit = divmod(key, width)
+            digits.append(low + digit)
+        return tuple(reversed(digits))
+
+
+def count_classes(code: Code, n: int) -> Census:
+    batch, q = Residues(code, n), code.alphabet
+    if any(magnitude(residue).bit_length() > VALUE_BITS for residue in batch.unrolled.residues):
+        raise OutOfReachError(f"a residue passes the limit of {VALUE_BITS} bits")
+    ranges = [bounds(residue) for residue in batch.unrolled.residues]
+    lows, widths = [low for low, _ in ranges], [high - low + 1 for low, high in ranges]
+    try:
+        census = _through_trellis(code, batch, lows, widths)
+    except OutOfReachError as cause:
+        if q**n * _key_cost(widths) > WORDS:
+            raise OutOfReachError(f"{cause}, and there are too many words to list") from None
+        census = _word_by_word(batch, lows, widths)
+    if code.exclude_constant:
+        constant = np.repeat(np.arange(q, dtype=np.int8), n).reshape(q, n)
+        for key in _keys(batch.of_rows(constant), lows, widths, (q,)):
+            census.counts[key if census.keys is None else np.searchsorted(census.keys, key)] -= 1
+    return census
+
+
+def _key_cost(widths: list[int]) -> int:
+    return _BIG_INTEGER_COST if type_for(math.prod(widths)).hasobject else 1
+
+
+def _keys(residues: list[Column], lows: list[int], widths: list[int], shape: tuple[int, ...]) -> Column:
+    keys = np.zeros(shape, type_for(math.prod(widths)))
+    for column, low, width in zip(residues, lows, widths, strict=True):
+        digits = column.astype(type_for(abs(low) + width)) - low
+        keys = keys * width + digits.astype(keys.dtype)
+    return keys.ravel()
+
+
+def _through_trellis(code: Code, batch: Residues, lows: list[int], widths: list[int]) -> Census:
+    q, layers = code.alphabet, trellis(code, batch.unrolled, widths)
+    start = [-low % width for low, width in zip(lows, widths, strict=True)]
+    cells = math.prod(widths)
+    # The largest class has at least the mean size, so from there on counts are surely past 64 bits.
+    cost = _BIG_INTEGER_COST if q ** len(layers) // cells >= 2**63 else 1
+    table_work = sum(len(layer.targets) for layer in layers) * (cells * cost + _EDGE_COST)
+    fits = max(layer.states for layer in layers) * cells * cost <= TABLE_CELLS and table_work <= TABLE_WORK
+    if fits and cells <= q ** len(layers) and sum(width > 1 for width in widths) <= 8:
+        return Census(lows, widths, _count_in_tables(layers, q, start, widths))
+    sums, counts = _count_in_rows(layers, q, start, widths)
+    return Census(lows, widths, counts, _keys(sums, [0] * len(widths), widths, counts.shape))
+
+
+def _roomy(counts: Column, summands: int) -> Column:
+    """The counts, in a type that holds a sum of so many of them."""
+    if counts.dtype.hasobject or int(counts.max()) * summands < 2**63:
+        return counts
+    if counts.size * _BIG_INTEGER_COST > TABLE_CELLS:
+        raise OutOfReachError(f"counts past 64 bits are limited to {TABLE_CELLS // _BIG_INTEGER_COST} partial sums")
+    return counts.astype(object)
+
+
+def _count_in_tables(layers: list[Layer], q: int, start: list[int], widths: list[int]) -> Column:
+    """A table for each state, with an axis for each sum: an edge adds its source's table, rotated, to its target's."""
+    axes = [k for k, width in enumerate(widths) if width > 1]
+    shape = [widths[k] for k in axes]
+    tables = np.zeros((1, *shape), np.int64)
+    tables[(0, *(start[k] for k in axes))] = 1
+    for layer in layers:
+        tables = _roomy(tables, int(np.bincount(layer.targets).max()))
+        following = np.zeros((layer.states, *shape), tables.dtype)
+        for edge, target in enumerate(layer.targets.tolist()):
+            for pieces in product(*(_rotation(int(layer.gains[k][edge]), widths[k]) for k in axes)):
+                following[(target, *(to for _, to in pieces))] += tables[(edge // q, *(of for of, _ in pieces))]
+        tables = following
+    return tables.ravel()
+
+
+def _rotation(shift: int, width: int) -> list[tuple[slice, slice]]:
+    wrapped = [(slice(width - shift, width), slice(0, shift))] if shift else []
+    return [(slice(0, width - shift), slice(shift, width)), *wrapped]
+
+
+def _count_in_rows(layers: list[Layer], q: int, start: list[int], widths: list[int]) -> tuple[list[Column], Column]:
+    """A row for each state and sums that some prefix reaches."""
+    states, counts, work = np.zeros(1, np.int64), np.ones(1, np.int64), 0
+    sums = [np.array([value], type_for(2 * width)) for value, width in zip(start, widths, strict=True)]
+    for layer in layers:
+        rows = len(states) * q
+        cost = rows * (_BIG_INTEGER_COST if any(column.dtype.hasobject for column in sums) else 1)
+        work += cost
+        if cost > ROWS or work > ROW_WORK:
+            raise OutOfReachError(f"the partial sums pass the limit of {ROWS} at one position or {ROW_WORK} in all")
+        edges = (states[:, None] * q + np.arange(q)).ravel()
+        states = layer.targets[edges]
+        sums = [(np.repeat(s, q) + gain[edges]) % w for s, gain, w in zip(sums, layer.gains, widths, strict=True)]
+        codes = row_codes([states, *sums], rows)
+        order = np.argsort(codes)
+        (starts,) = run_starts(codes[order]).nonzero()
+        counts = np.add.reduceat(_roomy(counts, rows)[order // q], starts)
+        states, sums = states[order[starts]], [column[order[starts]] for column in sums]
+    return sums, counts
+
+
+def _word_by_word(batch: Residues, lows: list[int], widths: list[int]) -> Census:
+    keys = np.concatenate([_keys(batch.of_block(p), lows, widths, batch.block_shape) for p in batch.prefixes()])
+    keys.sort()
+    (starts,) = run_starts(keys).nonzero()
+    return Census(lows, widths, np.diff(starts, append=len(keys)), keys[starts])

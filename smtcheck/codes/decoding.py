@@ -1,0 +1,48 @@
+"""The list decoder: every word of one code that the channel can turn into a received word."""
+
+from collections.abc import Sequence
+
+from smtcheck.codes.checksums import moduli
+from smtcheck.codes.preimages import fitting
+from smtcheck.codes.words import is_admitted
+from smtcheck.errors import InputError, OutOfReachError
+from smtcheck.spec import limits
+from smtcheck.spec.lengths import valid_length
+from smtcheck.spec.model import Channel, Code, Word
+
+
+def decode(code: Code, channels: Sequence[Channel], received: Word, n: int, residues: Sequence[int]) -> list[Word]:
+    """The codewords, in order. `InputError` for input that the spec rules out, and past the limits."""
+    valid_length(n, limits.DECODE_LENGTH)
+    _check_received(code, channels, received, n)
+    _check_residues(code, n, residues)
+    from smtcheck.codes.candidates import matching_preimages  # loads NumPy
+
+    try:
+        words = matching_preimages(code, fitting(channels, len(received), n), received, n, tuple(residues))
+    except OutOfReachError as cause:
+        raise InputError(f"this word cannot be decoded at n = {n}: {cause}") from None
+    return sorted(word for word in words if is_admitted(code, word))
+
+
+def _check_received(code: Code, channels: Sequence[Channel], received: Word, n: int) -> None:
+    if not channels:
+        raise InputError("the spec has no [[channel]], so there is nothing to decode")
+    if not fitting(channels, len(received), n):
+        lengths = sorted({n + channel.growth for channel in channels if channel.deletions + channel.burst <= n})
+        delivered = f"gives {' or '.join(map(str, lengths))}" if lengths else "has too few symbols to delete"
+        raise InputError(f"the received word has {len(received)} symbols, and at n = {n} the channel {delivered}")
+    if not set(received) <= set(range(code.alphabet)):
+        raise InputError(f"the received word has a symbol outside 0..{code.alphabet - 1}")
+
+
+def _check_residues(code: Code, n: int, residues: Sequence[int]) -> None:
+    if len(residues) != len(code.checks):
+        names = ", ".join(check.name for check in code.checks) or "none"
+        raise InputError(f"give one residue for each of the {len(code.checks)} checks ({names}), not {len(residues)}")
+    for check, modulus, residue in zip(code.checks, moduli(code, n), residues, strict=True):
+        if not isinstance(residue, int):
+            raise InputError(f"the residue of {check.name} must be a whole number, not {residue!r}")
+        if modulus is not None and not 0 <= residue < modulus:
+            last = modulus - 1 if modulus.bit_length() <= 256 else "its modulus less 1"
+            raise InputError(f"the residue of {check.name} must lie between 0 and {last} at n = {n}")

@@ -1,0 +1,79 @@
+"""A code's checks as a machine that reads a word from the left.
+
+After p symbols its state is every value computed from them that a later term still needs: nothing for plain
+weights, the last symbol for a term in x[i-1], the run index for a term in r[i]. The sums are kept apart from it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from smtcheck.codes.batches import report_fault
+from smtcheck.codes.columns import Column, Program, label_rows, type_for
+from smtcheck.codes.graph import Node, Term, cone, inputs_of
+from smtcheck.codes.unrolling import UnrolledCode
+from smtcheck.errors import OutOfReachError
+from smtcheck.spec.model import Code
+
+CELLS = 2**25
+
+
+@dataclass(frozen=True)
+class Layer:
+    """One position. Edge `state * q + symbol` leads to `targets[edge]`, and adds `gains[k][edge]` to the k-th sum."""
+
+    states: int  # after this position
+    targets: Column
+    gains: list[Column]
+
+
+def _position(term: Term) -> int:
+    """The last position that it depends on. Constants count with the first."""
+    return max(inputs_of(term).bit_length(), 1)
+
+
+def trellis(code: Code, unrolled: UnrolledCode, widths: list[int]) -> list[Layer]:
+    """The layers, with each check's gains reduced modulo its width."""
+    q, n = code.alphabet, len(unrolled.symbols)
+    due: list[list[tuple[int, Term]]] = [[] for _ in range(n + 1)]
+    for check, terms in enumerate(unrolled.terms):
+        for term in terms:
+            due[_position(term)].append((check, term))
+    born: list[list[Node]] = [[] for _ in range(n + 1)]
+    needed_until: dict[Term, int] = {unrolled.fault: n}
+    for node in cone([unrolled.fault, *(term for terms in unrolled.terms for term in terms)]):
+        born[_position(node)].append(node)
+        for arg in node.args:
+            needed_until[arg] = max(needed_until.get(arg, 0), _position(node))
+
+    layers: list[Layer] = []
+    state: dict[Node, Column] = {}
+    states, cells = 1, 0
+    for position, symbol in enumerate(unrolled.symbols, 1):
+        edges = states * q
+        kept = [node for node in (*state, *born[position]) if needed_until.get(node, 0) > position]
+        cells += edges * (1 + len(kept) + len(widths))
+        if cells > CELLS:
+            raise OutOfReachError(f"what the terms remember of the word passes the limit of {CELLS} values")
+        given = {node: np.repeat(column, q) for node, column in state.items()}
+        given[symbol] = np.tile(np.arange(q, dtype=np.int8), states)
+        outputs = [unrolled.fault if position == n else 0, *kept, *(term for _, term in due[position])]
+        fault, *values = (np.broadcast_to(c, edges) for c in Program(outputs, given.__contains__).run(given))
+        if fault.any():
+            raise report_fault(code, _word_through(layers, int(fault.argmax()), q))
+        gains = [np.zeros(edges, type_for(2 * width)) for width in widths]
+        for (check, _), column in zip(due[position], values[len(kept) :], strict=True):
+            wide = column.astype(np.result_type(column, gains[check]))
+            gains[check] = (gains[check] + (wide % widths[check]).astype(gains[check].dtype)) % widths[check]
+        targets, firsts = label_rows(values[: len(kept)], edges)
+        state, states = {node: column[firsts] for node, column in zip(kept, values, strict=False)}, len(firsts)
+        layers.append(Layer(states, targets, gains))
+    return layers
+
+
+def _word_through(layers: list[Layer], edge: int, q: int) -> tuple[int, ...]:
+    backwards = [edge % q]
+    for layer in reversed(layers):
+        edge = int((layer.targets == edge // q).argmax())
+        backwards.append(edge % q)
+    return tuple(reversed(backwards))

@@ -1,0 +1,147 @@
+"""Drive the compiled searches: by class, or by received word."""
+
+import math
+from collections.abc import Callable, Iterator
+from threading import Lock
+
+import numpy as np
+
+from smtcheck.codes.columns import Column
+from smtcheck.errors import OutOfReachError
+from smtcheck.results import Witness
+from smtcheck.solvers.enumeration import compiled, packing, strategy
+from smtcheck.solvers.enumeration.keys import Keys
+from smtcheck.solvers.enumeration.threads import first_answer
+from smtcheck.spec.model import Channel, Code, ListBound, Word
+
+Judge = Callable[[Word], Witness | None]
+TALLY_SLOTS = 2**22
+_PIECE = 2**16
+
+
+def search_classes(bound: ListBound, n: int, cores: int, judge: Judge) -> Witness | None:
+    """Sort the words by key, and look inside each class. Where the words do not fit, take a range of keys at a time."""
+    q, channels = bound.code.alphabet, strategy.acting_channels(bound, n)
+    bits, routes = packing.symbol_bits(q), list(map(packing.forward, channels))
+    most, made, typical = strategy.ball_sizes(routes, n, q)
+    budgets = packing.mismatch_budgets(channels)
+    states = packing.alignment_table(budgets)
+    # Comparing pairs costs in proportion to the square of a class's size, and tallying balls to its size.
+    break_even = 2 * made * 2 * strategy.MADE_WORD / ((len(states) + 8) * strategy.ALIGNMENT_STATE)
+    paired = min(int(break_even), strategy.PAIRED_CLASS) if len(states) <= strategy.ALIGNMENT_STATES else 0
+    gap = (q - 1) * max(deleted + changed for deleted, changed in enumerate(budgets))
+    ball = (packing.route_table(routes), most, math.ceil(typical), TALLY_SLOTS)
+    comparison = (states, len(budgets) - 1, gap, paired)
+
+    def search(entries: Column) -> Witness | None:
+        def run(suspects: Column) -> int:
+            return int(compiled.search_classes(entries, n, q, bits, bound.size, *ball, *comparison, suspects))
+
+        return _judge_suspects(run, judge, bits)
+
+    for entries in _sorted_passes(bound.code, n, cores):
+        if witness := first_answer(search, _whole_classes(entries, bits * n), cores):
+            return witness
+    return None
+
+
+def search_received(bound: ListBound, n: int, cores: int, judge: Judge) -> Witness | None:
+    """Tabulate every word's key, and look up the preimages of each received word."""
+    q, keys = bound.code.alphabet, Keys(bound.code, n)
+    bits = packing.symbol_bits(q)
+    table = np.zeros(1 << bits * n, np.uint32)  # 0 for a word in no code
+
+    def fill(prefix: Word) -> None:
+        words, block = keys.block(prefix)
+        table[words] = np.maximum((block >> np.uint64(32)).astype(np.uint32), 1)
+
+    def search(piece: tuple[Column, int, int, int, int]) -> Witness | None:
+        def run(suspects: Column) -> int:
+            return int(compiled.search_received(table, q, bits, bound.size, *piece, suspects))
+
+        return _judge_suspects(run, judge, bits)
+
+    def pieces() -> Iterator[tuple[Column, int, int, int, int]]:
+        for growth, channels in sorted(strategy.by_growth(strategy.acting_channels(bound, n)).items()):
+            length, routes = n + growth, list(map(packing.backward, channels))
+            most, made, _ = strategy.ball_sizes(routes, length, q)
+            program, step = packing.route_table(routes), math.ceil(64 * _PIECE / (made + 8))
+            for first in range(0, q**length, step):
+                yield program, most, length, first, min(first + step, q**length)
+
+    first_answer(fill, keys.prefixes, cores)
+    return first_answer(search, pieces(), cores)
+
+
+def compile_searches() -> None:
+    bound = ListBound(Code(), (Channel(deletions=1),), 64)
+    search_classes(bound, 3, 1, lambda received: None)
+    search_received(bound, 3, 1, lambda received: None)
+
+
+def _judge_suspects(run: Callable[[Column], int], judge: Judge, bits: int) -> Witness | None:
+    """A search stops when it has filled `suspects`. If they are all innocent, it runs again with more room."""
+    cleared: set[int] = set()
+    room = 4
+    while True:
+        suspects = np.empty(room, np.int64)
+        count = run(suspects)
+        for suspect in suspects[:count].tolist():
+            if suspect not in cleared and (witness := judge(packing.unpack(suspect, bits))):
+                return witness
+            cleared.add(suspect)
+        if count < room:
+            return None
+        room *= 8
+
+
+def _sorted_passes(code: Code, n: int, cores: int) -> Iterator[Column]:
+    """Entries, each a key above a word, in order. Every word is in one pass, with all others of its key."""
+    keys, word_bits = Keys(code, n), packing.symbol_bits(code.alphabet) * n
+    room = min(code.alphabet**n, strategy.PASS_WORDS)
+    entries, lock, filled = np.empty(room, np.uint64), Lock(), 0
+    passes = 1 if room == code.alphabet**n else math.ceil(1.1 * code.alphabet**n / room)
+    every_key = 1 << 64 - word_bits
+    ranges = [(every_key * k // passes, every_key * (k + 1) // passes) for k in reversed(range(passes))]
+
+    def overflows(prefix: Word) -> bool | None:
+        nonlocal filled
+        words, block = keys.block(prefix)
+        block >>= np.uint64(word_bits)
+        if high - low < every_key:
+            (wanted,) = (block - np.uint64(low) < high - low).nonzero()
+            words, block = words[wanted], block[wanted]
+        with lock:
+            start, filled = filled, filled + len(block)
+        if start + len(block) > room:
+            return True
+        block <<= np.uint64(word_bits)
+        np.bitwise_or(block, words.view(np.uint64), out=entries[start : start + len(block)])
+        return None
+
+    while ranges:
+        (low, high), filled = ranges.pop(), 0
+        if not first_answer(overflows, keys.prefixes, cores):
+            _sort(entries[:filled], cores)
+            yield entries[:filled].view(np.int64)
+        elif high - low > 1:
+            ranges += [((low + high) // 2, high), (low, (low + high) // 2)]
+        else:
+            raise OutOfReachError(f"a class passes enumeration's limit of {room} words")
+
+
+def _sort(entries: Column, cores: int) -> None:
+    if cores > 1 and len(entries) > _PIECE:
+        entries.partition(middle := len(entries) // 2)
+        first_answer(lambda half: _sort(half, cores // 2), [entries[:middle], entries[middle:]], 2)
+    else:
+        entries.sort()
+
+
+def _whole_classes(entries: Column, word_bits: int) -> Iterator[Column]:
+    start, unsigned = 0, entries.view(np.uint64)
+    while start < len(entries):
+        last = int(unsigned[min(start + _PIECE, len(entries)) - 1]) | (1 << word_bits) - 1
+        end = int(unsigned.searchsorted(np.uint64(last), side="right"))
+        yield entries[start:end]
+        start = end
