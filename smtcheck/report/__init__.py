@@ -10,7 +10,7 @@ from smtcheck.results import Run
 __all__ = ["FORMATS", "draw_witness", "print_summary", "render"]
 
 # Each format's module is imported on first use, which keeps Jinja2 out of start-up.
-_MODULES = {"md": "markdown", "json": "as_json"}
+_MODULES = {"md": "markdown", "html": "page", "json": "as_json", "csv": "as_csv", "tex": "tex", "junit": "junit"}
 FORMATS = tuple(_MODULES)
 
 

@@ -32,7 +32,7 @@ def conclude(run: Run) -> Conclusion:
     opening = "; ".join(clauses)
     if troubles := _troubles(others):
         opening += f"; {'among the other claims, ' * bool(headlines)}{listed(troubles)}"
-    elif headlines and (errata := _errata(others, outcomes)):
+    if headlines and (errata := _errata(others, outcomes)):
         opening += f"; {errata}"
     return Conclusion(*_tone(run, outcomes, headlines), f"{opening}.", _details(run, outcomes, headlines))
 
@@ -73,7 +73,11 @@ def _claims(number: int, one: str, many: str) -> list[str]:
 def _tally(outcomes: list[Outcome]) -> str:
     queries = [o for o in outcomes if o.claim.query and all(result.decided for result in o.results)]
     parts = [
-        *_claims(sum(o.is_proved and not o.unexpected for o in outcomes), "holds at the lengths checked", "hold at the lengths checked"),
+        *_claims(
+            sum(o.is_proved and not o.unexpected for o in outcomes),
+            "holds at the lengths checked",
+            "hold at the lengths checked",
+        ),
         *_claims(sum(o.is_erratum for o in outcomes), "is false as expected", "are false as expected"),
         *_claims(len(queries), "is an answered query", "are answered queries"),
     ]

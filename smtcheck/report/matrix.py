@@ -84,6 +84,9 @@ class LegendEntry:
     meaning: str
     tone: str = ""
 
+    def name(self, spelt: bool) -> str:
+        return self.long if spelt or self.long == self.short else f"{self.short} ({self.long})"
+
 
 @dataclass(frozen=True)
 class Matrix:
@@ -106,6 +109,26 @@ class Matrix:
     @property
     def has_gaps(self) -> bool:
         return any(cell is None for row in self.rows for cell in row.cells)
+
+    def fitted(self, room: int, gutter: int) -> tuple[bool, list[dict[int, int]]]:
+        """Whether marks can be spelt out in `room` characters, and each table's columns with their widths.
+
+        Marks shrink to letters first; columns that still do not fit go to further tables.
+        """
+        spelt = sum(self._widths(True, gutter)) <= room
+        tables: list[dict[int, int]] = [{}]
+        for column, width in enumerate(self._widths(spelt, gutter)):
+            if tables[-1] and sum(tables[-1].values()) + width > room:
+                tables.append({})
+            tables[-1][column] = width
+        return spelt, tables
+
+    def _widths(self, spelt: bool, gutter: int) -> list[int]:
+        widths = []
+        for k, heading in enumerate(self.headings):
+            marks = [cell.mark.long if spelt else cell.mark.short for row in self.rows if (cell := row.cells[k])]
+            widths.append(gutter + max(map(len, [*heading.split(), *marks])))
+        return widths
 
 
 def matrix_of(outcomes: list[Outcome]) -> Matrix:

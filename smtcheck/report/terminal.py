@@ -12,6 +12,7 @@ from smtcheck.report.drawing import drawn
 from smtcheck.report.matrix import Matrix, matrix_of
 from smtcheck.report.notices import Section, sections_of
 from smtcheck.report.outcomes import Outcome, grouped, outcomes_of
+from smtcheck.report.text import lengths_text
 from smtcheck.results import Run
 
 _STYLES = {"good": "green", "open": "yellow", "bad": "red", "erratum": "magenta", "query": "cyan", "hollow": "dim"}
@@ -103,36 +104,20 @@ def _figures(outcomes: list[Outcome], width: int) -> Iterator[Text]:
 
 
 def _matrix(matrix: Matrix, width: int) -> Iterator[Text]:
-    """Verdicts are words if they fit and letters if not; columns that still do not fit go to further tables."""
     yield from _heading("Claim by n")
     margin = min(max(len("claim"), *(len(row.outcome.id) for row in matrix.rows)), width // 2)
-    spelt = margin + sum(_column_widths(matrix, spelt=True)) <= width
-    widths = _column_widths(matrix, spelt)
-    parts: list[list[int]] = [[]]
-    for column, needed in enumerate(widths):
-        if parts[-1] and margin + sum(widths[k] for k in parts[-1]) + needed > width:
-            parts.append([])
-        parts[-1].append(column)
-    for part in parts:
-        yield from _table(matrix, {k: widths[k] for k in part}, margin, spelt)
+    spelt, parts = matrix.fitted(width - margin, _GUTTER)
+    for widths in parts:
+        yield from _table(matrix, widths, margin, spelt)
         yield Text()
     for entry in matrix.legend():
-        name = entry.long if spelt or entry.long == entry.short else f"{entry.short} {entry.long}"
-        yield from _prose(f"{name}: {entry.meaning}", width, hang=2, style="dim")
+        yield from _prose(f"{entry.name(spelt)}: {entry.meaning}", width, hang=2, style="dim")
     if matrix.has_gaps:
         yield Text(".: not checked", "dim")
 
 
-def _column_widths(matrix: Matrix, spelt: bool) -> list[int]:
-    widths = []
-    for k, heading in enumerate(matrix.headings):
-        marks = [cell.mark.long if spelt else cell.mark.short for row in matrix.rows if (cell := row.cells[k])]
-        widths.append(_GUTTER + max(map(len, [*heading.split(), *marks])))
-    return widths
-
-
 def _table(matrix: Matrix, widths: dict[int, int], margin: int, spelt: bool) -> Iterator[Text]:
-    headings = {k: wrap(matrix.headings[k], width - _GUTTER) for k, width in widths.items()}
+    headings = {k: wrap(lengths_text(matrix.columns[k]), width - _GUTTER) for k, width in widths.items()}
     for depth in range(max(map(len, headings.values()))):
         texts = (" " * _GUTTER + "".join(headings[k][depth : depth + 1]).ljust(w - _GUTTER) for k, w in widths.items())
         yield Text((("" if depth else "claim").ljust(margin) + "".join(texts)).rstrip(), "bold")

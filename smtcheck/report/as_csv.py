@@ -1,0 +1,53 @@
+"""The CSV report: one row for each claim and n, for spreadsheets."""
+
+import csv
+import io
+import unicodedata
+
+from smtcheck.report.notices import reason_of
+from smtcheck.report.outcomes import outcomes_of, substance
+from smtcheck.report.text import plain
+from smtcheck.results import Run, Witness, as_expected
+
+_FIGURES = ("variables", "clauses", "proof_bytes", "solve_seconds", "check_seconds", "seconds")
+_HEADINGS = (
+    *("claim", "n", "verdict", "evidence", "engine", "as_expected", "substance"),
+    *_FIGURES,
+    *("title", "place", "witness", "reason", "spec_sha256"),
+)
+
+
+def render(run: Run) -> str:
+    out = io.StringIO()
+    writer = csv.writer(out, lineterminator="\n")
+    writer.writerow(_HEADINGS)
+    for outcome in outcomes_of(run):
+        claim = outcome.claim
+        for result in outcome.results:
+            row = [
+                *(claim.id, result.n, result.verdict, result.evidence, result.engine),
+                "yes" if as_expected(claim, result) else "no",
+                substance(result),
+                *(getattr(result, figure) for figure in _FIGURES),
+                *(claim.title, claim.place, result.witness and _witness(result.witness)),
+                None if result.decided else reason_of(run, result),
+                run.spec_hash,
+            ]
+            writer.writerow(map(_cell, row))
+    return out.getvalue()
+
+
+def _witness(witness: Witness) -> str:
+    """Labelled, or a spreadsheet would read a word as a number and drop its leading zeros."""
+    parts = {"n": witness.length, "words": " ".join(witness.codewords), "received": witness.received or ""}
+    return "; ".join(f"{name} {value}" for name, value in (*parts.items(), *witness.values.items()) if value != "")
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, float):
+        return f"{value:.6f}"
+    if not isinstance(value, str):
+        return value
+    text = plain(value)
+    # A spreadsheet would run these as formulas, in their full-width forms too.
+    return f"'{text}" if unicodedata.normalize("NFKC", text).startswith(("=", "+", "-", "@")) else text

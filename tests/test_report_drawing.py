@@ -1,0 +1,182 @@
+"""Counterexamples as drawn: the marks must be the errors that really lead to the received word."""
+
+from dataclasses import replace
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from report_samples import CASE_IV, LEMMA2, audit_run, padded, vt_spec
+
+from smtcheck.codes.channel import ball
+from smtcheck.codes.words import word_text
+from smtcheck.kernel.witness import replay
+from smtcheck.report import draw_witness
+from smtcheck.report.diagram import diagram_of
+from smtcheck.results import Witness
+from smtcheck.spec.loader import load_spec, spec_from_text
+from smtcheck.spec.model import Channel, Claim, Code, ListBound
+
+
+def step(body):
+    return spec_from_text(f'format = 1\n[[claim]]\nid = "step"\n{body}').claim("step")
+
+
+def drawing(claim, witness):
+    replay(claim.statement, witness)
+    return draw_witness(claim, witness)
+
+
+def test_a_pair_is_drawn_with_its_errors_positions_and_residues():
+    assert drawing(load_spec("scn").claim("lemma1.iv"), CASE_IV).split("\nKey")[0] == (
+        "n = 7, d1 = 1, e1 = 3, d2 = 7, e2 = 5\n"
+        "x  = 0110001   deletion at 1, substitution at 3\n"
+        "x' = 1000110   substitution at 5, deletion at 7\n"
+        "y  = 100001    received\n"
+        "\n"
+        "x   0 1 1 0 0 0 1 -\n"
+        "    D   S\n"
+        "x'  - 1 0 0 0 1 1 0\n"
+        "              S   D\n"
+        "y   - 1 0 0 0 0 1 -\n"
+        "\n"
+        "i     1  2  3  4  5  6  7\n"
+        "x     0  1  1  0  0  0  1\n"
+        "x'    1  0  0  0  1  1  0\n"
+        "     d1    e1    e2    d2\n"
+        "u_i   0  1  0 -1 -1  0  1\n"
+        "\n"
+        "Shared residues: C0 = 3 (mod 4), C1 = 12 (mod 14), C2 = 37 (mod 98)"
+    )
+
+
+def test_a_step_is_aligned_by_its_own_positions_not_by_the_fewest_errors():
+    claim = step('words = ["x"]\npositions = ["d"]\nlet = { y = "delete(x, d)" }\nimpossible = true')
+    for d in range(1, 5):
+        assert f"x = 0000   deletion at {d}\n" in drawing(claim, Witness(4, ("0000",), "000", {"d": d}))
+
+
+def test_errors_are_traced_through_definitions_and_nested_calls():
+    claim = step(
+        'words = ["x"]\npositions = ["p"]\nimpossible = true\n'
+        'let = { "hit(w, k)" = "flip(insert(w, k, 1), k + 2)", y = "delete(hit(x, p), 1)" }'
+    )
+    text = drawing(claim, Witness(5, ("00000",), "01010", {"p": 3}))
+    assert "deletion at 1, insertion before 3, substitution at 4" in text
+    assert "x  0 0 - 0 0 0\n   D   I   S\ny  - 0 1 0 1 0\n" in text
+
+
+def test_words_that_do_not_meet_are_not_drawn_as_meeting():
+    claim = step('words = ["x", "z"]\npositions = ["d"]\nshow = "delete(x, d) == delete(z, d)"')
+    witness = Witness(3, ("001", "111"), None, {"d": 1})
+    grids = diagram_of(claim, witness).grids
+    assert [[line.label for line in grid.lines] for grid in grids[:2]] == [["x", "delete(x, d)"], ["z", "delete(z, d)"]]
+    assert "delete(x, d) = 01" in drawing(claim, witness)
+
+
+def test_errors_at_a_bound_position_are_not_guessed():
+    claim = step('words = ["x"]\nshow = "all(wt(delete(x, k)) == 1 for k in 1..n)"')
+    text = drawing(claim, Witness(3, ("010",)))
+    assert "deletion" not in text
+    assert "False here: wt(delete(x, k)) == 1 at k = 2, since wt(delete(x, k)) = 0" in text
+
+
+CHANNELS = st.builds(
+    Channel,
+    **{kind: st.integers(0, 2) for kind in ("deletions", "insertions", "transpositions")},
+    substitutions=st.integers(0, 1),
+    burst=st.sampled_from([0, 2]),
+)
+
+
+@given(CHANNELS, st.lists(st.integers(0, 2), min_size=5, max_size=6).map(tuple), st.data())
+def test_any_alignment_spells_both_words_and_marks_every_difference(channel, word, data):
+    received = data.draw(st.sampled_from(sorted(ball(word, [channel], 3))))
+    claim = Claim("any", ListBound(Code(alphabet=3), (channel,), 0))
+    sent, below = diagram_of(claim, Witness(len(word), (word_text(word),), word_text(received))).grids[0].lines
+    assert "".join(box.text for box in sent.boxes).replace("-", "") == word_text(word)
+    assert "".join(box.text for box in below.boxes).replace("-", "") == word_text(received)
+    for top, bottom in zip(sent.boxes, below.boxes, strict=True):
+        assert ("D" in top.marks, "I" in top.marks) == (bottom.text == "-", top.text == "-")
+        assert top.marks or top.text == bottom.text
+
+
+def test_a_transposition_marks_both_of_its_symbols():
+    claim = vt_spec("1", "transpositions = 1").claims[0]
+    text = drawing(claim, Witness(4, ("0100", "0010"), "0010"))
+    assert "transposition of 2 and 3" in text
+    assert "x   0 1 0 0\n      T T\n" in text
+
+
+def test_three_words_get_u_for_each_pair():
+    scn = load_spec("scn")
+    bound = replace(scn.claims[0].statement, code=replace(scn.code, checks=scn.code.checks[1:]))
+    witness = Witness(12, ("001110000011", "011000001110", "111001000011"), "01100000011")
+    text = drawing(replace(scn.claims[0], statement=bound), witness)
+    row = next(line for line in text.splitlines() if line.startswith("u_i(x, x'')"))
+    assert row.split()[2:] == ["-1", "0", "1", "1", "0", "-1", "0", "0", "0", "0", "0", "0"]
+    assert "u_i(x', x'')" in text
+
+
+def test_long_words_are_elided_around_what_matters():
+    claim = vt_spec("1").claims[0]
+    words = ("0" * 700 + "1" + "0" * 323, "0" * 701 + "1" + "0" * 322)
+    for text in (
+        drawing(claim, Witness(1024, words, "0" * 1023)),
+        drawing(load_spec("scn").claim("lemma1.iv"), padded(CASE_IV, 1024)),
+    ):
+        assert len(text.splitlines()) < 30
+        assert max(map(len, text.splitlines())) <= 76
+    ruler = next(
+        line for line in draw_witness(claim, Witness(1024, words, "0" * 1023)).splitlines() if line[:2] == "i "
+    )
+    assert ruler.split() == ["i", "1", "..", "699", "700", "701", "702", "703", "704", "..", "1024"]
+
+
+def test_words_that_differ_everywhere_are_still_short():
+    text = drawing(vt_spec("1").claims[0], Witness(1024, ("01" * 512, "10" * 512), "10" * 511 + "1"))
+    assert len(text.splitlines()) < 30
+    assert max(map(len, text.splitlines())) <= 76
+
+
+def test_the_failing_position_and_value_are_named():
+    text = drawing(audit_run().spec.claim("sign.printed"), LEMMA2)
+    assert "False here: u[i] >= 0 at i = 1, since u[i] = -1" in text
+
+
+def test_a_step_without_words_shows_both_sides():
+    text = drawing(audit_run().spec.claim("strict"), Witness(3, (), None, {"j": 1}))
+    assert text == "n = 3, j = 1, total = 3\n\nFalse here: total < n^j, since total = 3, n^j = 3"
+
+
+def test_a_table_in_the_conclusion_is_shown_beside_the_word():
+    claim = step(
+        'words = ["x"]\nlet = { "t[i]" = "i % 2", "fits(k)" = "k > 1 implies x[k] == t[k]" }\n'
+        'show = ["n > 0", "all(fits(i) for i in 1..n)"]'
+    )
+    text = drawing(claim, Witness(3, ("000",)))
+    assert "t[i]  1 0 1" in text
+    assert "False here: x[k] == t[k] at i = 3, k = 3, since x[k] = 0, t[k] = 1" in text
+
+
+def test_a_definition_with_no_value_or_a_huge_one_does_not_stop_the_drawing():
+    claim = step('positions = ["p"]\nlet = { half = "p / 2" }\nshow = "(p % 2 == 0 and half > 0) or 10^5000 < p"')
+    text = drawing(claim, Witness(3, (), None, {"p": 1}))
+    assert "half =" not in text
+    assert "a number of 16610 bits" in " ".join(text.split())
+
+
+@pytest.mark.parametrize(
+    "witness",
+    [
+        Witness(4, ("0000", "1111"), "000"),
+        Witness(4, ("0000", "00\x1b1"), "000"),
+        Witness(4, ("0000", "001"), "000"),
+        Witness(4, ("0000", "0001"), None),
+        Witness(4, (), "000"),
+    ],
+)
+def test_an_edited_witness_is_listed_as_invalid(witness):
+    for claim in (vt_spec().claims[0], load_spec("scn").claim("lemma1.iv")):
+        text = draw_witness(claim, witness)
+        assert "Not a valid witness" in text
+        assert "\x1b" not in text

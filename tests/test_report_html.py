@@ -1,0 +1,121 @@
+"""The HTML report in headless Chromium, opened from a file with JavaScript off."""
+
+import shutil
+from dataclasses import replace
+
+import pytest
+from report_samples import HOSTILE, audit_run, held, hostile_run, run_of, scn_run, undecided, vt_spec, with_results
+
+from smtcheck.report import render
+from smtcheck.report.charts import BOTTOM, TOP, charts_of
+from smtcheck.report.text import plain
+
+QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update"
+PHONE, DESKTOP = 360, 1100
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
+    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if program is None:
+        pytest.skip("Chromium is not on PATH")
+    with playwright.sync_playwright() as driver:
+        chromium = driver.chromium.launch(executable_path=program, args=[*QUIET.split(), "--disable-sync"])
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    context = browser.new_context(java_script_enabled=False, offline=True)
+    file, requests = tmp_path / "report.html", []
+    context.on("request", lambda request: requests.append(request.url))
+
+    def opened(run, width=DESKTOP):
+        file.write_text(render(run, "html"), encoding="utf-8")
+        page = context.new_page()
+        page.set_viewport_size({"width": width, "height": 740})
+        page.goto(file.as_uri())
+        return page
+
+    yield opened
+    context.close()
+    assert set(requests) == {file.as_uri()}
+
+
+@pytest.mark.parametrize("width", [PHONE, DESKTOP])
+def test_a_cell_opens_to_its_evidence_and_closes_again(show, width):
+    page = show(scn_run(), width)
+    assert page.inner_text("#conclusion").startswith("Theorem 1 stands")
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    cell = page.locator(".matrix details").nth(2)
+    assert not cell.locator(".sheet").is_visible()
+    cell.locator("summary").click()
+    assert cell.locator(".command").inner_text() == "smtcheck verify DIR --claim theorem1 -n 9..64,128,256,1024"
+    assert "1024 proved certificate invariant 102,400 1,263,616 4.1 MB" in " ".join(cell.inner_text().split())
+    sheet = cell.locator(".sheet").bounding_box()
+    assert (sheet["x"], sheet["width"]) == (0, width)
+    page.mouse.click(width - (40 if width == PHONE else 110), sheet["y"] - 10)  # on "Close"
+    assert not cell.locator(".sheet").is_visible()
+
+
+def test_counterexamples_are_diagrams_with_u_below(show):
+    page = show(audit_run())
+    erratum, example = page.locator("article").first, page.locator("article").last
+    assert "As sign.repaired, it is proved" in erratum.inner_text()
+    assert erratum.locator(".difference text:not(.label)").all_text_contents() == ["-1", "0", "1", "1", "0", "-1"]
+    words, bars = erratum.locator(".word").last.bounding_box(), erratum.locator(".bar").nth(1).bounding_box()
+    assert bars["y"] > words["y"] + words["height"]
+    assert example.locator(".mark").all_text_contents() == ["D", "S", "S", "D"]
+    assert page.locator(".chart").count() == 2
+    links = page.eval_on_selector_all("a", "links => links.map(link => link.getAttribute('href'))")
+    assert all(link.startswith("#") and page.locator(link).count() == 1 for link in links)
+
+
+def test_every_kind_of_cell_differs_without_colour(show):
+    extra = [undecided("coverage", 3), undecided("coverage", 6, "", "error"), held("strict", 6)]
+    extra += [held("empty", 3, "vacuous"), held("empty", 6, "unchecked")]
+    page = show(with_results(audit_run(), *extra))
+    words = {"proved", "trivial", "vacuous", "proved~", "proved!", "refuted", "witnessed", "unknown", "error"}
+    assert set(page.locator(".matrix summary").all_inner_texts()) == words
+    assert len(set(page.eval_on_selector_all(".matrix summary", "cells => cells.map(c => c.dataset.short)"))) == 9
+    assert page.get_attribute("#conclusion", "class") == "bad"
+
+
+def test_print_keeps_a_wide_table_on_the_page(show):
+    results = [held("vt", n) if n % 2 else undecided("vt", n) for n in range(3, 65)]
+    page = show(run_of(vt_spec("n + 1"), results), width=670)  # A4, less its margins
+    page.locator(".matrix summary").first.click()
+    page.emulate_media(media="print")
+    assert not page.locator(".sheet").first.is_visible()
+    assert page.locator(".matrix summary").count() == len(results)
+    assert page.evaluate("document.documentElement.scrollWidth") <= 670
+    assert page.pdf().startswith(b"%PDF")
+
+
+def test_user_text_stays_text(show):
+    text = HOSTILE + '"><img src=x> </title></pre></style> {{ 7 * 7 }} ' + "w" * 200
+    harmless = show(hostile_run("harmless")).locator("*").count()
+    page = show(hostile_run(text), PHONE)
+    assert page.title() == page.inner_text("h1") == plain(text)
+    assert page.locator("script, img").count() == 0
+    assert page.locator("*").count() == harmless
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE
+
+
+def test_a_large_audit_makes_a_small_page():
+    spec = vt_spec("n + 1")
+    claims = tuple(replace(spec.claims[0], id=f"step.{k}") for k in range(150))
+    results = [
+        held(claim.id, n, "vacuous" if (n + k) % 2 else "live") for k, claim in enumerate(claims) for n in range(3, 12)
+    ]
+    assert len(render(run_of(replace(spec, claims=claims), results), "html")) < 1_500_000
+
+
+def test_charts_plot_the_largest_figure_and_never_a_sum():
+    results = [replace(held(claim, 5), proof_bytes=size) for claim, size in {"a": 1000, "b": 1000, "c": 10}.items()]
+    results += [replace(held("a", 9), proof_bytes=100), undecided("a", 50)]
+    sizes = charts_of(results)[1]
+    assert [y for _, y in sizes.series[0].line] == [TOP, BOTTOM]
+    assert [label for _, label in sizes.y_ticks + sizes.x_ticks] == ["100 B", "1 kB", "5", "9"]
