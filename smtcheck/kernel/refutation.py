@@ -39,10 +39,10 @@ def check_refutation(cnf: Cnf, folder: Path, stem: str) -> Checked:
     formula_name, proof_name = f"{stem}.cnf", f"{stem}.lrat"
     text = cnf.dimacs()
     try:
-        with _open_inside(folder, formula_name) as stored:
+        with open_inside(folder, formula_name) as stored:
             if stored.read(len(text) + 1) != text:
                 raise EvidenceError(f"{formula_name} is not the formula that the claim gives")
-        with _open_inside(folder, proof_name) as proof:
+        with open_inside(folder, proof_name) as proof:
             key = hashlib.sha256(text).digest(), _digest(proof)
             if key not in _accepted:
                 proof.seek(0)
@@ -60,7 +60,7 @@ def _digest(file: BinaryIO) -> bytes:
     return digest.digest()
 
 
-def _open_inside(folder: Path, name: str) -> BinaryIO:
+def open_inside(folder: Path, name: str) -> BinaryIO:
     path = folder / name
     if PurePosixPath(name).is_absolute() or ".." in PurePosixPath(name).parts:
         raise EvidenceError(f"{name} is outside the run directory")

@@ -1,0 +1,149 @@
+"""Recognise a quantity as one moment: the sum of weight(i, n) * signal(i), with a polynomial weight."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import reduce
+from math import factorial, gcd, lcm, prod
+from typing import TypeAlias
+
+from smtcheck.encoders.automaton.compiler import HERE
+from smtcheck.encoders.automaton.polynomial import LENGTH, POSITION, Polynomial, lift
+from smtcheck.errors import OutOfReachError
+from smtcheck.spec.syntax import Expr, Fold, Name, Num, Op, free_names, op, substitute
+
+_DEGREE_LIMIT = 12
+_ONE = Num(1)
+# A sum of polynomial multiples of expressions that are not polynomials themselves, and of `_ONE`.
+_Combination: TypeAlias = dict[Expr, Polynomial]
+
+
+@dataclass(frozen=True)
+class Moment:
+    """The sum runs from `first` to n + `beyond`. The signal is an expression in `HERE`."""
+
+    weight: Polynomial
+    signal: Expr
+    first: int
+    beyond: int
+
+
+def as_moment(quantity: Expr) -> Moment:
+    parts: dict[tuple[Expr, int, int], Polynomial] = {}
+    for fold, factor in _combination(quantity, 0).items():
+        if not isinstance(fold, Fold) or fold.kind != "sum":
+            raise OutOfReachError("it is not a sum over positions")
+        for weight, signal, first, beyond in _parts(fold):
+            parts[signal, first, beyond] = parts.get((signal, first, beyond), Polynomial()) + weight * factor
+    parts = {key: weight for key, weight in parts.items() if weight}
+    if not parts:
+        raise OutOfReachError("it is the same for all words")
+    (_, first, beyond), base = next(iter(parts.items()))
+    ratios = {key: weight.terms[0][1] / base.terms[0][1] for key, weight in parts.items()}
+    if any(key[1:] != (first, beyond) or weight != base * ratios[key] for key, weight in parts.items()):
+        raise OutOfReachError("it mixes sums with different weights or ranges")
+    unit = Fraction(gcd(*(r.numerator for r in ratios.values())), lcm(*(r.denominator for r in ratios.values())))
+    terms = (op("*", Num(int(ratio / unit)), signal) for (signal, _, _), ratio in ratios.items())
+    return Moment(base * unit, reduce(lambda a, b: op("+", a, b), terms), first, beyond)
+
+
+def as_polynomial(expr: Expr, first: int = 0) -> Polynomial:
+    """`first` is the least value of `HERE`."""
+    combination = _combination(expr, first)
+    if not combination.keys() <= {_ONE}:
+        raise OutOfReachError("it is not a polynomial")
+    return combination.get(_ONE, Polynomial())
+
+
+def _offset(expr: Expr, base: Polynomial) -> int | None:
+    """c, if the expression is base + c."""
+    combination = _combination(expr, None)
+    difference = (combination.get(_ONE, Polynomial()) - base).constant
+    return int(difference) if combination.keys() <= {_ONE} and difference is not None else None
+
+
+def _parts(fold: Fold) -> list[tuple[Polynomial, Expr, int, int]]:
+    first, beyond = _offset(fold.low, lift(0)), _offset(fold.high, LENGTH)
+    if first is None or beyond is None:
+        raise OutOfReachError("its range does not run from a constant to n plus a constant")
+    parts = []
+    for signal, weight in _combination(substitute(fold.body, fold.variable, Name(HERE)), first).items():
+        inner = signal if isinstance(signal, Fold) and signal.kind == "sum" else None
+        if inner and HERE not in free_names(inner.body):
+            start, reach = _offset(inner.low, lift(0)), _offset(inner.high, POSITION)
+            if start is not None and reach is not None and first + reach <= start:
+                # Exchange the sums: the inner term at l counts for every i from l - reach on.
+                tail = weight.summed(POSITION - reach, LENGTH + beyond)
+                terms = _combination(substitute(inner.body, inner.variable, Name(HERE)), start)
+                parts += [(tail * factor, term, start, beyond + reach) for term, factor in terms.items()]
+                continue
+        parts.append((weight, signal, first, beyond))
+    return parts
+
+
+def _plus(left: _Combination, right: _Combination) -> _Combination:
+    merged = {atom: left.get(atom, Polynomial()) + right.get(atom, Polynomial()) for atom in left | right}
+    return {atom: factor for atom, factor in merged.items() if factor}
+
+
+def _times(left: _Combination, right: _Combination) -> _Combination:
+    if len(left) * len(right) > 256 or any(
+        s.degree + t.degree > _DEGREE_LIMIT for s in left.values() for t in right.values()
+    ):
+        raise OutOfReachError("it is too large a polynomial")
+    products = (
+        {b if a == _ONE else a if b == _ONE else op("*", a, b): s * t}
+        for a, s in left.items()
+        for b, t in right.items()
+    )
+    return reduce(_plus, products, {})
+
+
+def _combination(expr: Expr, first: int | None) -> _Combination:
+    """Equal to the expression wherever `HERE` is at least `first`; everywhere, if that is None."""
+
+    def part(inner: Expr) -> _Combination:
+        return _combination(inner, first)
+
+    def constant(inner: Expr) -> int | None:
+        return _offset(inner, lift(0))
+
+    match expr:
+        case Num(value):
+            return _plus({_ONE: lift(value)}, {})
+        case Name(name) if name in (HERE, "n"):
+            return {_ONE: POSITION if name == HERE else LENGTH}
+        case Op("+", (left, right)):
+            return _plus(part(left), part(right))
+        case Op("-", (left, right)):
+            return _plus(part(left), part(op("neg", right)))
+        case Op("neg", (operand,)):
+            return _times(part(operand), {_ONE: lift(-1)})
+        case Op("*", (left, right)):
+            return _times(part(left), part(right))
+        case Op("/" | "//", (left, right)) if divisor := constant(right):
+            quotient = _times(part(left), {_ONE: lift(Fraction(1, divisor))})
+            if all(factor.is_integer_valued() for factor in quotient.values()):
+                return quotient
+        case Op("^", (left, right)) if (power := constant(right)) is not None and 0 <= power <= _DEGREE_LIMIT:
+            if (base := part(left)).keys() <= {_ONE}:
+                return reduce(_times, [base] * power, {_ONE: lift(1)})
+        case Op("binom", (left, right)) if (k := constant(right)) is not None and 0 <= k <= _DEGREE_LIMIT:
+            top = part(left)
+            if top.keys() == {_ONE} and top[_ONE].degree == 1 and _never_negative(top[_ONE], first):
+                return {_ONE: prod((top[_ONE] - j for j in range(k)), start=lift(Fraction(1, factorial(k))))}
+        case Op("if", (condition, then, otherwise)):
+            taken, skipped = op("!=", condition, Num(0)), op("not", condition)
+            return _plus(_times({taken: lift(1)}, part(then)), _times({skipped: lift(1)}, part(otherwise)))
+        case Fold("sum", variable, low, high, body) if free_names(body) <= {variable, "n"}:
+            ends, terms = (part(low), part(high)), _combination(substitute(body, variable, Name(HERE)), None)
+            if all(combination.keys() <= {_ONE} for combination in (*ends, terms)):
+                start, end, summand = (combination.get(_ONE, Polynomial()) for combination in (*ends, terms))
+                if _never_negative(end - start + 1, first):
+                    return _plus({_ONE: summand.summed(start, end)}, {})
+    return {expr: lift(1)}
+
+
+def _never_negative(value: Polynomial, first: int | None) -> bool:
+    if value.degree_in_i and first is None:
+        return False
+    return all(c >= 0 for _, c in value.at(i=POSITION + (first or 0), n=LENGTH + 2).terms)

@@ -1,0 +1,100 @@
+"""Certificates by inductive invariant.
+
+{"kind": "invariant", "file": F} names a JSON file with the machine's `shape`, the `forbidden` patterns, the `excluded`
+profiles and three `proofs`. The proofs show that every run ends with an excluded profile, whatever its length. The
+rules show that, at the lengths claimed, words of one code have no such profile.
+"""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from smtcheck.encoders.automaton.obligations import admits_a_survivor, fails_at_the_start, is_not_preserved
+from smtcheck.encoders.automaton.profiles import Facts, Profile
+from smtcheck.encoders.automaton.system import Shape, build_system
+from smtcheck.errors import EvidenceError, OutOfReachError
+from smtcheck.kernel.refutation import Checked, check_refutation, open_inside
+from smtcheck.kernel.rules import Lengths, excludes
+from smtcheck.spec.model import ListBound, Statement
+
+_LARGEST_CAP = 255
+
+
+@dataclass(frozen=True)
+class _Closure:
+    """What the proofs establish, and a hash of the files as they were then."""
+
+    shortest: int
+    excluded: frozenset[tuple[Facts, Profile]]
+    checked: Checked
+    digest: bytes
+
+
+_accepted: dict[tuple[Statement, str], _Closure] = {}
+
+
+def check_invariant(statement: Statement, lengths: Lengths, name: object, folder: Path) -> Checked:
+    """Raise `EvidenceError` unless the file shows that the statement holds at all these lengths."""
+    if not isinstance(name, str) or not name.isprintable():
+        raise EvidenceError("the certificate names no invariant")
+    closure = _accepted.get((statement, name))
+    if closure is None or closure.digest != _digest(folder, closure.checked.files):
+        closure = _accepted[statement, name] = _check_closure(statement, name, folder)
+    if lengths.least < closure.shortest:
+        raise EvidenceError(f"{name} covers only the lengths from {closure.shortest}")
+    for facts, profile in closure.excluded:
+        if not excludes(facts, profile, lengths):
+            where = f"n {'>=' if lengths.onwards else '='} {lengths.least}"
+            raise EvidenceError(f"{name}: the rules do not exclude {profile} for {where}")
+    return closure.checked
+
+
+def _check_closure(statement: Statement, name: str, folder: Path) -> _Closure:
+    try:
+        document = json.loads(_read(folder, name))
+        shape, proofs = Shape(**document["shape"]), [document["proofs"][key] for key in ("start", "step", "end")]
+        forbidden = [list(pattern) for pattern in document["forbidden"]]
+        excluded = tuple(tuple(Profile(*profile) for profile in profiles) for profiles in document["excluded"])
+    except (ValueError, TypeError, KeyError, RecursionError):
+        raise EvidenceError(f"{name} is not an invariant") from None
+    numbers = [shape.cap, shape.shortest, shape.words, *(k for ps in excluded for p in ps for k in p if k is not None)]
+    least_words = 2 if isinstance(statement, ListBound) else 0
+    if not _integers(numbers) or not 1 <= shape.cap <= _LARGEST_CAP or shape.words < least_words or shape.shortest < 2:
+        raise EvidenceError(f"{name} has an invalid shape or profile")
+    try:
+        system = build_system(statement, shape)
+    except OutOfReachError as cause:
+        raise EvidenceError(f"the automaton cannot be rebuilt: {cause}") from None
+    literals = [literal for pattern in forbidden for literal in pattern]
+    if not _integers(literals) or not all(0 < abs(literal) <= len(system.machine.next) for literal in literals):
+        raise EvidenceError(f"{name} mentions a register that the automaton lacks")
+    if len(excluded) != len(system.monitors):
+        raise EvidenceError(f"{name} is for an automaton with other checks")
+    if any(p.peak is not None and not 0 <= p.peak < shape.cap for profiles in excluded for p in profiles):
+        raise EvidenceError(f"{name} has a peak that the automaton cannot observe")
+
+    checked = Checked((name,))
+    checked += check_refutation(fails_at_the_start(system, forbidden), folder, proofs[0])
+    checked += check_refutation(is_not_preserved(system, forbidden), folder, proofs[1])
+    checked += check_refutation(admits_a_survivor(system, forbidden, excluded), folder, proofs[2])
+    pairs = zip(system.monitors, excluded, strict=True)
+    claims = frozenset((monitor.facts, profile) for monitor, profiles in pairs for profile in profiles)
+    return _Closure(shape.shortest, claims, checked, _digest(folder, checked.files))
+
+
+def _integers(values: list[Any]) -> bool:
+    return all(type(value) is int for value in values)
+
+
+def _read(folder: Path, name: str) -> bytes:
+    try:
+        with open_inside(folder, name) as file:
+            return file.read()
+    except OSError as error:
+        raise EvidenceError(f"cannot read {name}: {error.strerror}") from None
+
+
+def _digest(folder: Path, names: tuple[str, ...]) -> bytes:
+    return b"".join(hashlib.sha256(_read(folder, name)).digest() for name in names)

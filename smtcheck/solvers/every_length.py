@@ -1,0 +1,94 @@
+"""A claim for all n: the invariant from some length on and exact answers below it, or else one counterexample."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from smtcheck.errors import OutOfReachError
+from smtcheck.kernel.rules import Lengths
+from smtcheck.solvers import enumeration, sat, strategy
+from smtcheck.solvers.invariant import engine as invariant
+from smtcheck.solvers.stretch import replays
+from smtcheck.solvers.task import Excluded, Exhausted, Finding, Found, Task, Undecided
+from smtcheck.spec import limits
+from smtcheck.spec.lengths import format_lengths
+from smtcheck.spec.model import Claim, Statement
+
+_SHORT_LENGTHS = 13  # how many lengths are searched, from the claim's least
+_CONFLICTS = 20_000
+_QUICK_ENUMERATION = 3.0  # seconds
+
+
+def solve(claim: Claim, engine: str, folder: Path, seconds: float, cores: int) -> tuple[str, Finding]:
+    deadline = time.monotonic() + seconds
+    statement, least = claim.statement, claim.min_length
+
+    def task(n: int) -> Task:
+        return Task(statement, n, folder, deadline - time.monotonic(), cores)
+
+    short = range(least, min(least + _SHORT_LENGTHS, limits.CHECK_LENGTH + 1))
+    if engine not in ("auto", "invariant"):
+        # An exact engine can still refute.
+        for n in short[:9]:
+            if isinstance(finding := strategy.solve(task(n), engine)[1], Found):
+                return engine, finding
+        return engine, Undecided(f"{engine} takes one length at a time, and found no counterexample up to n = {n}")
+
+    cleared: list[int] = []
+    reason = ""
+    for node_limit in (invariant.QUICK, invariant.THOROUGH):
+        try:
+            outcome = invariant.prove(statement, Lengths(least, True), folder, node_limit)
+        except OutOfReachError as cause:
+            outcome, reason = None, str(cause)
+        if isinstance(outcome, invariant.Closed):
+            return "invariant", _with_short_lengths(outcome, [task(n) for n in range(least, outcome.start)], deadline)
+        late = list(_late_lengths(statement, least, node_limit)) if outcome else []
+        for n in sorted({*(short if node_limit == invariant.QUICK else ()), *late}):
+            # The explanation is worth more than a search that the deadline would cut off.
+            if task(n).seconds < seconds / 2:
+                break
+            name, finding = _look(task(n))
+            if isinstance(finding, Found):
+                return name, finding
+            cleared += [n] * isinstance(finding, Exhausted)
+        if outcome:
+            candidate, reason = outcome.candidate, outcome.explanation
+            if candidate and candidate.length >= least and replays(statement, candidate):
+                return "invariant", Found(candidate)
+            break
+    searched = f"\nThere is no counterexample at n = {format_lengths(cleared)}." if cleared else ""
+    return "invariant", Undecided(reason + searched)
+
+
+def _with_short_lengths(closed: invariant.Closed, tasks: list[Task], deadline: float) -> Finding:
+    findings = []
+    for task in tasks:
+        finding = strategy.solve(replace(task, seconds=deadline - time.monotonic()), "auto")[1]
+        if isinstance(finding, Found):
+            return finding
+        if isinstance(finding, Undecided):
+            return Undecided(f"it holds from n = {closed.start} on, but n = {task.n} is open: {finding.reason}")
+        findings.append(finding)
+    weakest = next((finding for finding in findings if isinstance(finding, Exhausted)), None)
+    each = [finding.certificate for finding in findings if isinstance(finding, Excluded)]
+    return weakest or Excluded({"kind": "lengths", "each": each, "onwards": closed.certificate})
+
+
+def _late_lengths(statement: Statement, least: int, node_limit: int) -> Iterator[int]:
+    """A claim that fails late does so at or after the length where its proof breaks."""
+    if (first := invariant.first_open_length(statement, least, node_limit)) is not None:
+        candidates = (first, first + 1, first + 2, first * 3 // 2, 2 * first + 1)
+        yield from (n for n in candidates if n <= limits.CHECK_LENGTH)
+    else:
+        yield from (n for n in (20, 32) if n >= least)
+
+
+def _look(task: Task) -> tuple[str, Finding]:
+    """A quick search for a counterexample, with no certificate."""
+    if enumeration.estimated_seconds(task.statement, task.n, task.cores) <= _QUICK_ENUMERATION:
+        finding = strategy.attempt(lambda: enumeration.solve(task))
+        if not isinstance(finding, Undecided):
+            return "enumerate", finding
+    return "sat", strategy.attempt(lambda: sat.search(task.statement, task.n, _CONFLICTS))

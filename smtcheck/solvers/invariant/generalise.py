@@ -1,0 +1,88 @@
+"""From the reachable states to a short inductive invariant.
+
+The reachable set is itself an invariant, but its proof is thirty times the size. So work back from the survivors
+instead: take a state that survives, or leads to a forbidden one. It is unreachable, so some few of its registers
+already set it apart from every reachable state. Forbid that pattern, and repeat.
+"""
+
+from pysat.solvers import Solver
+
+from smtcheck.encoders.automaton.obligations import Clauses, Exclusions, spelled
+from smtcheck.encoders.automaton.system import System
+from smtcheck.errors import OutOfReachError
+from smtcheck.solvers.invariant.reachability import Reachable
+
+_SAMPLE = 100_000
+_PATTERN_LIMIT = 60_000
+
+
+def forbidden_patterns(system: System, reachable: Reachable, excluded: Exclusions) -> list[list[int]]:
+    machine, formula = system.machine, Clauses(system)
+    now, following = formula.literals(machine.next), formula.literals(machine.next.values())
+    rules, survival = formula.literals(machine.rules), formula.survival(excluded)
+    ending = formula.cnf().variables + 1
+    stepping = ending + 1
+    guarded = [[-ending, *clause] for clause in survival] + [[-stepping, rule] for rule in rules]
+    separator = _Separator(system, reachable)
+    patterns: list[list[int]] = []
+    goals = [[ending]]
+    with Solver(name="glucose4", bootstrap_with=formula.clauses + guarded) as solver:
+        while goals:
+            if not solver.solve(goals[-1]):
+                goals.pop()
+                continue
+            if len(patterns) == _PATTERN_LIMIT:
+                raise OutOfReachError(f"its invariant needs more than {_PATTERN_LIMIT} clauses")
+            model = solver.get_model()
+            state = [k if v <= len(model) and model[v - 1] > 0 else -k for k, v in enumerate(now, 1)]
+            patterns.append(separator.pattern(state))
+            solver.add_clause([-literal for literal in spelled(patterns[-1], now)])
+            goals.append([stepping, *spelled(patterns[-1], following)])
+    return patterns
+
+
+class _Separator:
+    """Holds reachable states as bit masks: for each literal, which of the states agree with it."""
+
+    def __init__(self, system: System, reachable: Reachable) -> None:
+        self._reachable, self._registers = reachable, list(system.machine.next)
+        states, self._complete = reachable.some_states(_SAMPLE)
+        width = len(self._registers)
+        rows = "".join(format(state, f"0{width}b") for state in states)
+        self._everything = (1 << len(states)) - 1
+        self._agreeing: dict[int, int] = {}
+        for k in range(1, width + 1):
+            self._agreeing[k] = int(rows[width - k :: width] or "0", 2)
+            self._agreeing[-k] = self._everything ^ self._agreeing[k]
+
+    def pattern(self, state: list[int]) -> list[int]:
+        # Most registers record that something has happened. Patterns that keep the true ones say more.
+        state = sorted(state, key=lambda literal: literal > 0)
+        while True:
+            pattern = self._shrunk(state)
+            if self._complete or not self._learn_a_match(pattern):
+                return pattern
+
+    def _shrunk(self, state: list[int]) -> list[int]:
+        rest = [self._everything]
+        for literal in reversed(state):
+            rest.append(rest[-1] & self._agreeing[literal])
+        if rest.pop():
+            raise AssertionError("a reachable state leads to a survivor")
+        pattern, matching = [], self._everything
+        for literal in state:
+            if matching & rest.pop():
+                pattern.append(literal)
+                matching &= self._agreeing[literal]
+        return pattern
+
+    def _learn_a_match(self, pattern: list[int]) -> bool:
+        bits = (self._registers[abs(k) - 1] ^ (k < 0) for k in pattern)
+        matches = self._reachable.states & self._reachable.function(bits)
+        if not matches.satisfiable():
+            return False
+        state, mask = self._reachable.pick(matches), self._everything + 1
+        self._everything |= mask
+        for k, register in enumerate(self._registers, 1):
+            self._agreeing[k if state[register] else -k] |= mask
+        return True

@@ -1,0 +1,117 @@
+"""A machine's reachable states, as a binary decision diagram."""
+
+from collections.abc import Iterable
+from functools import reduce
+
+from oxidd.bdd import BDDFunction, BDDManager
+from oxidd.util import BooleanOperator
+
+from smtcheck.encoders.automaton.circuit import Bit
+from smtcheck.encoders.automaton.machine import Machine
+from smtcheck.errors import OutOfReachError
+
+_NODE_CAPACITY = 1 << 24
+_CACHE_ENTRIES = 1 << 18
+_CLUSTER_NODES = 1_500
+
+
+class Reachable:
+    def __init__(self, machine: Machine, node_limit: int) -> None:
+        self._machine, self._circuit, self._node_limit = machine, machine.circuit, node_limit
+        self._manager = manager = BDDManager(_NODE_CAPACITY, _CACHE_ENTRIES, 1)
+        self._number: dict[Bit, int] = {}
+        # A register's next value is the variable right after it.
+        for bit in sorted([*machine.inputs, *machine.next]):
+            self._number[bit] = manager.add_vars(2 if bit in machine.next else 1)[0]
+        self._functions = {0: manager.false()} | {bit >> 1: manager.var(k) for bit, k in self._number.items()}
+        self._to_current = BDDFunction.make_substitution(
+            (self._number[bit] + 1, self.function([bit])) for bit in machine.next
+        )
+        self._schedule = self._plan()
+        self.rings = [self.function(machine.initial)]
+        self.states = self.rings[0]
+        while (new := self._successors(self.rings[-1]) & ~self.states).satisfiable():
+            self.rings.append(new)
+            self.states = self._bounded(self.states | new, 1)
+        self.final = self.states & self.function(machine.final)
+
+    def _bounded(self, diagram: BDDFunction, slack: int) -> BDDFunction:
+        if diagram.node_count() > slack * self._node_limit:
+            raise OutOfReachError(f"its states need a decision diagram of more than {self._node_limit} nodes")
+        return diagram
+
+    def function(self, bits: Iterable[Bit]) -> BDDFunction:
+        """The conjunction of the bits."""
+        bits = list(bits)
+        if any(bit >> 1 not in self._functions for bit in bits):
+            for node in self._circuit.cone(bits):
+                if node not in self._functions:
+                    self._functions[node] = self.function(self._circuit.gates[node])
+        parts = (~self._functions[bit >> 1] if bit & 1 else self._functions[bit >> 1] for bit in bits)
+        return reduce(BDDFunction.__and__, parts, self._manager.true())
+
+    def _plan(self) -> list[tuple[BDDFunction, BDDFunction]]:
+        """The transition relation in pieces, each with the variables that no later piece needs."""
+        machine, circuit = self._machine, self._circuit
+        rules = [part for rule in machine.rules for part in (not rule & 1 and circuit.gates[rule >> 1]) or (rule,)]
+        pieces = [(set(circuit.support([rule])), self.function([rule])) for rule in rules]
+        for register, value in machine.next.items():
+            update = self._manager.var(self._number[register] + 1).equiv(self.function([value]))
+            pieces.append(({register, *circuit.support([value])}, update))
+        pieces.sort(key=lambda piece: max(piece[0], default=0))
+        clusters = pieces[:1]
+        for support, relation in pieces[1:]:
+            if (joined := clusters[-1][1] & relation).node_count() <= _CLUSTER_NODES:
+                clusters[-1] = clusters[-1][0] | support, joined
+            else:
+                clusters.append((support, relation))
+        last_use = {bit: k for k, (support, _) in enumerate(clusters) for bit in support}
+        return [
+            (relation, self.function(bit for bit, last in last_use.items() if last == k))
+            for k, (_, relation) in enumerate(clusters)
+        ]
+
+    def _successors(self, states: BDDFunction) -> BDDFunction:
+        for relation, finished in self._schedule:
+            states = self._bounded(states.apply_exists(BooleanOperator.AND, relation, finished), 4)
+        return states.substitute(self._to_current)
+
+    def some_states(self, most: int) -> tuple[list[int], bool]:
+        """Reachable states as numbers, with bit k for register k, and whether that is all of them."""
+        variables = [self._number[bit] for bit in self._machine.next]
+        # From the last register back: each node's completions. Sharing nodes shares the work.
+        layers = [{self.states}]
+        for variable in variables:
+            layers.append({child for node in layers[-1] for child in _branches(node, variable) if child.satisfiable()})
+        below: dict[BDDFunction, list[int]] = {node: [0] for node in layers.pop()}
+        complete = True
+        for k in reversed(range(len(variables))):
+            here = {}
+            for node in layers.pop():
+                high, low = _branches(node, variables[k])
+                states = below.get(low, []) + [state | 1 << k for state in below.get(high, [])]
+                complete &= len(states) <= most
+                here[node] = states if len(states) <= most else states[::2]
+            below = here
+        return below[self.states], complete
+
+    def shortest_run(self, targets: BDDFunction) -> list[dict[Bit, Bit]]:
+        """The registers and inputs at each step of a run into `targets`, and then the registers at its end."""
+        depth = next(k for k, ring in enumerate(self.rings) if (ring & targets).satisfiable())
+        run = [self.pick(self.rings[depth] & targets)]
+        for ring in reversed(self.rings[:depth]):
+            for rule in self._machine.rules:
+                ring &= self.function([rule])
+            for register, value in self._machine.next.items():
+                ring &= self.function([value ^ run[0][register] ^ 1])
+            run.insert(0, self.pick(ring))
+        return run
+
+    def pick(self, states: BDDFunction) -> dict[Bit, Bit]:
+        cube = states.pick_cube() or []
+        return {bit: int(bool(cube[number])) for bit, number in self._number.items()}
+
+
+def _branches(node: BDDFunction, variable: int) -> tuple[BDDFunction, BDDFunction]:
+    """The function with its topmost variable true, and false."""
+    return (node.cofactors() if node.node_var() == variable else None) or (node, node)
