@@ -109,7 +109,7 @@ def test_a_step_is_vacuous_only_if_it_is_so_at_every_length():
     run = with_results(audit_run(), held("empty", 3, "vacuous"), held("empty", 9))
     assert conclude(run).tone == "good"
     assert "Vacuous steps" not in render(run, "md")
-    assert "vacuous for n = 3" in render(run, "md")
+    assert "Vacuous for n = 3." in render(run, "md")
 
 
 def test_a_theorem_that_is_trivial_wherever_checked_is_not_green():
@@ -132,7 +132,7 @@ def test_errata_come_before_the_tables_with_all_that_a_referee_needs():
         "Lemma 2: The first stretch keeps one sign",
         "leaves u\\_1 free",
         "x  = 000110\n",
-        "As sign.repaired, it is proved for every n ≥ 2",
+        "This is sign.repaired: proved for every n ≥ 2",
         "None for the theorem.",
         "## Claim by n",
         "## Every result",
@@ -159,9 +159,19 @@ def test_reasons_keep_their_lines_and_are_given_once():
 
 
 def test_lengths_merge_only_while_every_claim_agrees():
-    assert matrix_of(outcomes_of(scn_run())).headings == ["3..6", "7..8", "9..64, 128, 256, 1024", "all"]
+    assert matrix_of(outcomes_of(scn_run())).tables[0].headings == ["3..6", "7..8", "9..64, 128, 256, 1024", "all"]
     broken = with_results(scn_run(), undecided("lemma1.v", 30))
-    assert matrix_of(outcomes_of(broken)).headings[2:5] == ["9..29", "30", "31..64, 128, 256, 1024"]
+    assert matrix_of(outcomes_of(broken)).tables[0].headings[2:5] == ["9..29", "30", "31..64, 128, 256, 1024"]
+
+
+def test_a_few_claims_checked_further_do_not_widen_the_table_of_the_rest():
+    spec = vt_spec("n + 1")
+    claims = tuple(replace(spec.claims[0], id=name) for name in ("a", "far", "b"))
+    results = [held(name, n) for name in "ab" for n in (3, 4, "all")]
+    results += [held("far", n) if n % 2 else undecided("far", n) for n in range(3, 13)]
+    tables = matrix_of(outcomes_of(run_of(replace(spec, claims=claims), results))).tables
+    assert [[row.outcome.id for row in table.rows] for table in tables] == [["far"], ["a", "b"]]
+    assert tables[1].headings == ["3..4", "all"]
 
 
 def test_the_terminal_report_fits_80_columns_and_closes_with_the_table():

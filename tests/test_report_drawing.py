@@ -70,14 +70,14 @@ def test_words_that_do_not_meet_are_not_drawn_as_meeting():
     witness = Witness(3, ("001", "111"), None, {"d": 1})
     grids = diagram_of(claim, witness).grids
     assert [[line.label for line in grid.lines] for grid in grids[:2]] == [["x", "delete(x, d)"], ["z", "delete(z, d)"]]
-    assert "delete(x, d) = 01" in drawing(claim, witness)
+    assert "which reads 01 == 11" in drawing(claim, witness)
 
 
 def test_errors_at_a_bound_position_are_not_guessed():
     claim = step('words = ["x"]\nshow = "all(wt(delete(x, k)) == 1 for k in 1..n)"')
     text = drawing(claim, Witness(3, ("010",)))
     assert "deletion" not in text
-    assert "False here: wt(delete(x, k)) == 1 at k = 2, since wt(delete(x, k)) = 0" in text
+    assert "False here: wt(delete(x, k)) == 1 at k = 2, which reads 0 == 1" in text
 
 
 CHANNELS = st.builds(
@@ -140,12 +140,12 @@ def test_words_that_differ_everywhere_are_still_short():
 
 def test_the_failing_position_and_value_are_named():
     text = drawing(audit_run().spec.claim("sign.printed"), LEMMA2)
-    assert "False here: u[i] >= 0 at i = 1, since u[i] = -1" in text
+    assert "False here: u[i] >= 0 at i = 1, which reads -1 >= 0" in text
 
 
 def test_a_step_without_words_shows_both_sides():
     text = drawing(audit_run().spec.claim("strict"), Witness(3, (), None, {"j": 1}))
-    assert text == "n = 3, j = 1, total = 3\n\nFalse here: total < n^j, since total = 3, n^j = 3"
+    assert text == "n = 3, j = 1, total = 3\n\nFalse here: total < n^j, which reads 3 < 3"
 
 
 def test_a_table_in_the_conclusion_is_shown_beside_the_word():
@@ -155,7 +155,7 @@ def test_a_table_in_the_conclusion_is_shown_beside_the_word():
     )
     text = drawing(claim, Witness(3, ("000",)))
     assert "t[i]  1 0 1" in text
-    assert "False here: x[k] == t[k] at i = 3, k = 3, since x[k] = 0, t[k] = 1" in text
+    assert "False here: x[k] == t[k] at i = 3, k = 3, which reads 0 == 1" in text
 
 
 def test_a_definition_with_no_value_or_a_huge_one_does_not_stop_the_drawing():

@@ -63,7 +63,7 @@ def test_a_cell_opens_to_its_evidence_and_closes_again(show, width):
 def test_counterexamples_are_diagrams_with_u_below(show):
     page = show(audit_run())
     erratum, example = page.locator("article").first, page.locator("article").last
-    assert "As sign.repaired, it is proved" in erratum.inner_text()
+    assert "This is sign.repaired: proved" in erratum.inner_text()
     assert erratum.locator(".difference text:not(.label)").all_text_contents() == ["-1", "0", "1", "1", "0", "-1"]
     words, bars = erratum.locator(".word").last.bounding_box(), erratum.locator(".bar").nth(1).bounding_box()
     assert bars["y"] > words["y"] + words["height"]

@@ -13,13 +13,12 @@ from smtcheck.errors import InputError
 from smtcheck.report.failure import find_failure, value_or_none, value_text
 from smtcheck.report.grid import EDIT_LETTERS, Grid, Line, aligned_grid, position_grid, value_line
 from smtcheck.report.step_errors import images, stated_trees, used_definitions
-from smtcheck.report.text import number_text, plain
+from smtcheck.report.text import LONGEST_SPELT, brief_word, number_text, plain
 from smtcheck.results import Witness
 from smtcheck.spec.model import Claim, Code, ListBound, Step, Word
 from smtcheck.spec.printing import expression_text
 from smtcheck.spec.syntax import Call, Name, Num, Read, walk
 
-_LONGEST_SPELT = 64
 _MOST_PAIRS = 3
 _MOST_ALIGNMENTS = 3
 _Aligned = dict[str, tuple[Word, tuple[Edit, ...]]]
@@ -44,9 +43,10 @@ class Diagram:
         lines = [line for grid in self.grids for line in grid.lines]
         used = {letter for line in lines for box in line.boxes for letter in box.marks}
         key = [f"{letter} {kind}" for kind, letter in EDIT_LETTERS.items() if letter in used]
-        differences = [line.label for line in lines if line.kind == "difference"]
-        if differences:
-            key.append("u_i: the sum, from position i to n, of the first word less the second")
+        if any(line.kind == "difference" for line in lines):
+            left, right = (word.name for word in self.words[:2])
+            pair = "" if any(line.label == "u_i" for line in lines) else f"({left}, {right})"
+            key.append(f"u_i{pair} sums {left}[l] - {right}[l] over l >= i")
         return key
 
 
@@ -61,8 +61,8 @@ def diagram_of(claim: Claim, witness: Witness) -> Diagram:
             return _list_diagram(statement, words, witness)
         return _step_diagram(statement, words, witness)
     except InputError as cause:
-        spelt = [Spelt("word", _brief(plain(text))) for text in witness.codewords]
-        spelt += [Spelt("received", _brief(plain(witness.received)))] if witness.received else []
+        spelt = [Spelt("word", brief_word(plain(text))) for text in witness.codewords]
+        spelt += [Spelt("received", brief_word(plain(witness.received)))] if witness.received else []
         return Diagram(_values_text(witness), tuple(spelt), (), (("Not a valid witness", plain(str(cause))),))
 
 
@@ -76,13 +76,13 @@ def _list_diagram(bound: ListBound, codewords: list[Word], witness: Witness) -> 
     for name, word in words.items():
         edits = align(word, received, bound.channels)
         if edits is None:
-            raise InputError(f"the channel cannot turn {_brief(word_text(word))} into the received word")
+            raise InputError(f"the channel cannot turn {brief_word(word_text(word))} into the received word")
         aligned[name] = word, edits
-    spelt = [Spelt(name, _brief(word_text(word)), _edits_text(edits)) for name, (word, edits) in aligned.items()]
+    spelt = [Spelt(name, brief_word(word_text(word)), _edits_text(edits)) for name, (word, edits) in aligned.items()]
     edited = [edit.position for _, edits in aligned.values() for edit in edits if edit.position <= witness.length]
     return Diagram(
         _values_text(witness),
-        (*spelt, Spelt("y", _brief(witness.received), "received")),
+        (*spelt, Spelt("y", brief_word(witness.received), "received")),
         (aligned_grid(aligned, "y", received), position_grid(witness.length, words, {}, _differences(words), edited)),
         _residues(bound.code, words),
     )
@@ -96,7 +96,9 @@ def _step_diagram(step: Step, codewords: list[Word], witness: Witness) -> Diagra
     scope = step_scope(step, n, codewords, witness.values)
     alignments = _alignments(step, scope, words)
     errors = next(iter(alignments.values()))[1] if alignments else {}
-    spelt = [Spelt(k, _brief(word_text(w)), _edits_text(errors[k][1]) if k in errors else "") for k, w in words.items()]
+    spelt = [
+        Spelt(k, brief_word(word_text(w)), _edits_text(errors[k][1]) if k in errors else "") for k, w in words.items()
+    ]
     trees = stated_trees(step)
     numbers = []
     for definition in step.definitions:
@@ -105,7 +107,7 @@ def _step_diagram(step: Step, codewords: list[Word], witness: Witness) -> Diagra
             if isinstance(value, int):
                 numbers.append(f"{definition.name} = {number_text(value)}")
             elif (symbols := value_text(value)) is not None:
-                spelt.append(Spelt(definition.name, _brief(symbols), "received" * (definition.name == "y")))
+                spelt.append(Spelt(definition.name, symbols, "received" * (definition.name == "y")))
     grids = [aligned_grid(aligned, name, image) for image, (name, aligned) in alignments.items()]
     failure = find_failure(step, scope)
     if words:
@@ -133,7 +135,7 @@ def _alignments(step: Step, scope: Scope, words: Mapping[str, Word]) -> dict[Wor
 def _sequences(step: Step, scope: Scope, words: Mapping[str, Word]) -> list[Line]:
     """The indexed definitions that the conclusion reads, then u_i."""
     differences = _differences(words)
-    if step.conclusion is None or scope["n"] > _LONGEST_SPELT:
+    if step.conclusion is None or scope["n"] > LONGEST_SPELT:
         return differences
     lines = []
     for definition in used_definitions(step, [step.conclusion.tree]):
@@ -177,7 +179,3 @@ def _edits_text(edits: tuple[Edit, ...]) -> str:
     places = {"insertion": "before {0}", "transposition": "of {0} and {1}"}
     texts = (f"{e.kind} {places.get(e.kind, 'at {0}').format(e.position, e.position + 1)}" for e in edits)
     return ", ".join(texts) or "no error"
-
-
-def _brief(symbols: str) -> str:
-    return symbols if len(symbols) <= _LONGEST_SPELT else f"{symbols[:12]}...{symbols[-12:]}"

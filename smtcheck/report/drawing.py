@@ -1,10 +1,10 @@
 """A witness as plain text, for the terminal, Markdown and test failures."""
 
 from collections.abc import Iterator
-from textwrap import wrap
 
 from smtcheck.report.diagram import Diagram, diagram_of
 from smtcheck.report.grid import Grid
+from smtcheck.report.text import wrapped
 from smtcheck.results import Witness
 from smtcheck.spec.model import Claim
 
@@ -19,17 +19,11 @@ def drawn(diagram: Diagram) -> str:
     facts = [f"{label}: {text}" for label, text in diagram.facts]
     facts += [f"Key: {'; '.join(diagram.key)}"] if diagram.key else []
     blocks = [
-        [*_wrapped(diagram.values), *_spelt(diagram)],
+        [*wrapped(diagram.values, _WIDTH), *_spelt(diagram)],
         *(block for grid in diagram.grids for block in _blocks(grid)),
-        [line for fact in facts for line in _wrapped(fact)],
+        [line for fact in facts for line in wrapped(fact, _WIDTH)],
     ]
     return "\n\n".join("\n".join(line.rstrip() for line in block) for block in blocks if block)
-
-
-def _wrapped(text: str) -> list[str]:
-    # A no-break space keeps "d1 = 2" on one line.
-    lines = wrap(text.replace(" = ", "\xa0=\xa0"), _WIDTH, subsequent_indent="  ", break_on_hyphens=False)
-    return [line.replace("\xa0", " ") for line in lines]
 
 
 def _spelt(diagram: Diagram) -> Iterator[str]:

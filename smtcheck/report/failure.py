@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from smtcheck.codes.evaluate import Scope, evaluate
+from smtcheck.codes.words import word_text
 from smtcheck.errors import InputError
-from smtcheck.report.text import number_text
+from smtcheck.report.text import brief_word, number_text
+from smtcheck.spec import limits
 from smtcheck.spec.model import Definition, Step
 from smtcheck.spec.printing import expression_text
 from smtcheck.spec.syntax import COMPARISONS, Call, Digits, Expr, Fold, Name, Num, Op, Read, children
@@ -18,12 +20,11 @@ _MOST_VALUES = 8
 class Failure:
     part: str
     bindings: tuple[tuple[str, int], ...]  # of the `all` ranges and definitions on the way to it
-    values: tuple[str, ...]
+    reading: str  # the part with its values put in, or those values
 
     def text(self) -> str:
         where = ", ".join(f"{name} = {number_text(value)}" for name, value in self.bindings)
-        values = ", ".join(self.values)
-        return self.part + f" at {where}" * bool(where) + f", since {values}" * bool(values)
+        return self.part + f" at {where}" * bool(where) + f", {self.reading}" * bool(self.reading)
 
 
 def value_or_none(expr: Expr, scope: Scope) -> Any:
@@ -37,8 +38,8 @@ def value_or_none(expr: Expr, scope: Scope) -> Any:
 def value_text(value: Any) -> str | None:
     if isinstance(value, int):
         return number_text(value)
-    if isinstance(value, tuple) and all(0 <= symbol < 16 for symbol in value):
-        return "".join(f"{symbol:x}" for symbol in value)
+    if isinstance(value, tuple) and all(0 <= symbol < limits.ALPHABET for symbol in value):
+        return brief_word(word_text(value))
     return None
 
 
@@ -54,11 +55,16 @@ def find_failure(step: Step, outermost: Scope) -> Failure | None:
             break
         trail += [(k, v) for k, v in inner[1].items() if isinstance(v, int) and (k, v) not in trail]
         expr, bound = inner
-    scope = {**outermost, **bound}
-    shown = {expression_text(part): value_text(value_or_none(part, scope)) for part in _compared(expr)}
-    named = {*dict(trail), "n"}
-    values = [f"{part} = {value}" for part, value in shown.items() if value not in (None, part) and part not in named]
-    return Failure(expression_text(expr), tuple(trail), tuple(values[:_MOST_VALUES]))
+    return Failure(expression_text(expr), tuple(trail), _reading(expr, {**outermost, **bound}))
+
+
+def _reading(expr: Expr, scope: Scope) -> str:
+    shown = {side: value_text(value_or_none(side, scope)) for side in _compared(expr)}
+    if isinstance(expr, Op) and expr.op in COMPARISONS and None not in shown.values():
+        return f"which reads {shown[expr.args[0]]} {expr.op} {shown[expr.args[1]]}"
+    known = [(side, value) for side, value in shown.items() if value and not isinstance(side, Num | Digits)]
+    values = [f"{expression_text(side)} = {value}" for side, value in known[:_MOST_VALUES]]
+    return f"where {', '.join(values)}" if values else ""
 
 
 def _narrow(
@@ -87,7 +93,7 @@ def _narrow(
 def _compared(expr: Expr) -> Iterator[Expr]:
     match expr:
         case Op(sign, sides) if sign in COMPARISONS:
-            yield from (side for side in sides if not isinstance(side, Num | Digits))
+            yield from sides
         case Op("and" | "or" | "not", parts):
             for part in parts:
                 yield from _compared(part)

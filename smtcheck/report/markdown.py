@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from textwrap import fill
 
 from smtcheck.report import record
 from smtcheck.report.conclusion import conclude
@@ -10,11 +9,12 @@ from smtcheck.report.drawing import drawn
 from smtcheck.report.matrix import Matrix, matrix_of
 from smtcheck.report.notices import Section, sections_of
 from smtcheck.report.outcomes import Outcome, outcomes_of, substance
-from smtcheck.report.text import plain, sentence
+from smtcheck.report.text import plain, wrapped
 from smtcheck.results import Run
 
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 _CODE_WIDTH = 100
+_FEW = 3
 
 
 def render(run: Run) -> str:
@@ -29,7 +29,7 @@ def render(run: Run) -> str:
         _code("\n".join(record.restatement(run, outcomes))),
         "\n".join(f"- {label}: {_text(text)}" for label, text in record.identity(run)),
         "To recheck the evidence in the run directory, with no search:",
-        _code(record.recheck_command(run), wrapped=False),
+        _code(record.recheck_command(run), as_is=True),
         "## What is trusted",
         "\n".join(f"- {_text(item)}" for item in record.TRUSTED),
         _text(record.untrusted(run)),
@@ -43,10 +43,9 @@ def _text(text: str) -> str:
     return re.sub(r"[\\`*_\[\]|$~#]", r"\\\g<0>", text.translate(_ENTITIES))
 
 
-def _code(text: str, wrapped: bool = True) -> str:
-    if wrapped:
-        lines = text.split("\n")
-        text = "\n".join(fill(line, _CODE_WIDTH, subsequent_indent="  ", break_on_hyphens=False) for line in lines)
+def _code(text: str, as_is: bool = False) -> str:
+    if not as_is:
+        text = "\n".join("\n".join(wrapped(line, _CODE_WIDTH)) for line in text.split("\n"))
     fence = "`" * max([3, *(len(ticks) + 1 for ticks in re.findall("`+", text))])
     return f"{fence}text\n{text}\n{fence}"
 
@@ -59,6 +58,9 @@ def _table(headings: Sequence[str], rows: Iterable[Sequence[str]], numeric: Iter
 
 def _section(section: Section) -> Iterator[str]:
     yield f"## {section.title}"
+    if len(section.notices) > _FEW and any(notice.upshot for notice in section.notices):
+        rows = ([str(number), notice.heading, notice.upshot] for number, notice in enumerate(section.notices, 1))
+        yield _table(["no.", "statement", "consequence"], rows)
     for number, notice in enumerate(section.notices, 1):
         name = notice.outcome.id
         heading = name if notice.heading == name else f"{notice.heading} ({name})"
@@ -68,23 +70,20 @@ def _section(section: Section) -> Iterator[str]:
             if fact.verbatim:
                 yield _code(fact.verbatim)
             if fact.diagram is not None:
-                yield _code(drawn(fact.diagram), wrapped=False)
+                yield _code(drawn(fact.diagram), as_is=True)
 
 
 def _matrix(matrix: Matrix) -> Iterator[str]:
     yield "## Claim by n"
-    rows = ([row.outcome.id, *(cell.mark.long if cell else "" for cell in row.cells)] for row in matrix.rows)
-    yield _table(["claim", *matrix.headings], rows)
+    for table in matrix.tables:
+        rows = ([row.outcome.id, *(cell.mark.text() if cell else "" for cell in row.cells)] for row in table.rows)
+        yield _table(["claim", *table.headings], rows)
     legend = [f"- `{entry.long}`: {entry.meaning}" for entry in matrix.legend()]
     yield "\n".join(legend + ["- an empty cell: not checked"] * matrix.has_gaps)
 
 
 def _claims(outcomes: list[Outcome]) -> str:
-    rows = (
-        [o.id, plain(o.claim.place), plain(o.claim.title), sentence("; ".join(filter(None, [o.summary(), hollow])))]
-        for o in outcomes
-        for hollow in [o.hollow_lengths()]
-    )
+    rows = ([o.id, plain(o.claim.place), plain(o.claim.title), o.account()] for o in outcomes)
     return _table(["claim", "place", "title", "result"], rows)
 
 

@@ -1,7 +1,9 @@
 """The table of claim by n. Adjacent lengths share a column when every claim has the same mark at both."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
+from statistics import mode
 
 from smtcheck.report.outcomes import Outcome, holds, substance
 from smtcheck.report.text import lengths_text
@@ -9,6 +11,7 @@ from smtcheck.results import Result, as_expected
 from smtcheck.spec.lengths import ordered
 from smtcheck.spec.model import Claim, Length
 
+_NARROW = 8  # columns
 # word: (letter, meaning)
 _WORDS = {
     "proved": ("P", "no counterexample exists"),
@@ -34,13 +37,8 @@ class Mark:
     word: str
     flags: tuple[str, ...] = ()
 
-    @property
-    def long(self) -> str:
-        return self.word + "".join(self.flags)
-
-    @property
-    def short(self) -> str:
-        return _WORDS[self.word][0] + "".join(self.flags)
+    def text(self, spelt: bool = True) -> str:
+        return (self.word if spelt else _WORDS[self.word][0]) + "".join(self.flags)
 
     @property
     def tone(self) -> str:
@@ -89,7 +87,7 @@ class LegendEntry:
 
 
 @dataclass(frozen=True)
-class Matrix:
+class Table:
     columns: tuple[tuple[Length, ...], ...]
     rows: tuple[Row, ...]
 
@@ -97,9 +95,30 @@ class Matrix:
     def headings(self) -> list[str]:
         return [lengths_text(column) for column in self.columns]
 
+    def widths(self, spelt: bool) -> list[int]:
+        """In characters, with headings wrapped at their commas."""
+        return [
+            max(map(len, [*heading.split(), *(cell.mark.text(spelt) for row in self.rows if (cell := row.cells[k]))]))
+            for k, heading in enumerate(self.headings)
+        ]
+
+    def cut(self, widths: Sequence[int], room: int) -> Iterator["Table"]:
+        """Into tables whose columns fit the room. Each has only the claims that were checked at its lengths."""
+        start = 0
+        for end in range(1, len(widths) + 1):
+            if end == len(widths) or sum(widths[start : end + 1]) > room:
+                rows = (Row(row.outcome, row.cells[start:end]) for row in self.rows)
+                yield Table(self.columns[start:end], tuple(row for row in rows if any(row.cells)))
+                start = end
+
+
+@dataclass(frozen=True)
+class Matrix:
+    tables: tuple[Table, ...]
+
     def legend(self) -> list[LegendEntry]:
         """The marks in use."""
-        marks = {cell.mark for row in self.rows for cell in row.cells if cell}
+        marks = {cell.mark for table in self.tables for row in table.rows for cell in row.cells if cell}
         words, flags = {mark.word for mark in marks}, {flag for mark in marks for flag in mark.flags}
         return [
             *(LegendEntry(word, *entry, Mark(word).tone) for word, entry in _WORDS.items() if word in words),
@@ -108,30 +127,34 @@ class Matrix:
 
     @property
     def has_gaps(self) -> bool:
-        return any(cell is None for row in self.rows for cell in row.cells)
+        return not all(all(row.cells) for table in self.tables for row in table.rows)
 
-    def fitted(self, room: int, gutter: int) -> tuple[bool, list[dict[int, int]]]:
-        """Whether marks can be spelt out in `room` characters, and each table's columns with their widths.
+    def fitted(self, room: int, gutter: int) -> tuple[bool, list[Table]]:
+        """Whether marks can be spelt out in `room` characters, and tables that fit. Words shrink to letters first."""
+        spelt = all(sum(width + gutter for width in table.widths(True)) <= room for table in self.tables)
+        return spelt, [part for t in self.tables for part in t.cut([w + gutter for w in t.widths(spelt)], room)]
 
-        Marks shrink to letters first; columns that still do not fit go to further tables.
-        """
-        spelt = sum(self._widths(True, gutter)) <= room
-        tables: list[dict[int, int]] = [{}]
-        for column, width in enumerate(self._widths(spelt, gutter)):
-            if tables[-1] and sum(tables[-1].values()) + width > room:
-                tables.append({})
-            tables[-1][column] = width
-        return spelt, tables
-
-    def _widths(self, spelt: bool, gutter: int) -> list[int]:
-        widths = []
-        for k, heading in enumerate(self.headings):
-            marks = [cell.mark.long if spelt else cell.mark.short for row in self.rows if (cell := row.cells[k])]
-            widths.append(gutter + max(map(len, [*heading.split(), *marks])))
-        return widths
+    def narrowed(self, columns: int) -> list[Table]:
+        return [part for table in self.tables for part in table.cut([1] * len(table.columns), columns)]
 
 
 def matrix_of(outcomes: list[Outcome]) -> Matrix:
+    """When a few claims go to greater lengths than the rest and so widen the table, they get one of their own."""
+    if not outcomes:
+        return Matrix(())
+    whole = _table(outcomes)
+    usual = mode(map(_longest, outcomes))
+    longer = [outcome for outcome in outcomes if _longest(outcome) > usual]
+    if len(whole.columns) <= _NARROW or not longer:
+        return Matrix((whole,))
+    return Matrix((_table(longer), _table([outcome for outcome in outcomes if _longest(outcome) <= usual])))
+
+
+def _longest(outcome: Outcome) -> int:
+    return max((result.n for result in outcome.results if result.n != "all"), default=0)
+
+
+def _table(outcomes: list[Outcome]) -> Table:
     results = [{result.n: result for result in outcome.results} for outcome in outcomes]
     marks = [{result.n: mark_of(outcome.claim, result) for result in outcome.results} for outcome in outcomes]
     lengths = ordered(n for row in results for n in row)
@@ -142,4 +165,4 @@ def matrix_of(outcomes: list[Outcome]) -> Matrix:
         Row(outcome, tuple(Cell(mark[c[0]], tuple(at[n] for n in c)) if c[0] in at else None for c in columns))
         for outcome, at, mark in zip(outcomes, results, marks, strict=True)
     )
-    return Matrix(columns, tuple(rows))
+    return Table(columns, tuple(rows))

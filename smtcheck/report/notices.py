@@ -1,7 +1,7 @@
 """What a reader must see before the tables: errata, surprises, undecided results, vacuous steps and examples."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from smtcheck.report.diagram import Diagram, diagram_of
@@ -31,11 +31,16 @@ class Notice:
         claim = self.outcome.claim
         return ": ".join(filter(None, [plain(claim.place), plain(claim.title)])) or self.outcome.id
 
+    @property
+    def upshot(self) -> str:
+        return next((fact.text for fact in self.facts if fact.label == "Consequence"), "")
+
 
 @dataclass(frozen=True)
 class Section:
     title: str
     notices: tuple[Notice, ...]
+    is_news: bool  # of something wrong or unsettled, so that a long report lists it in brief first
 
 
 def sections_of(run: Run, outcomes: list[Outcome]) -> list[Section]:
@@ -48,12 +53,13 @@ def sections_of(run: Run, outcomes: list[Outcome]) -> list[Section]:
         "Vacuous steps": (_vacuous(outcome) for outcome in outcomes if outcome.is_vacuous),
         "Examples": (_example(outcome) for outcome in outcomes if outcome.having("witnessed")),
     }
-    found = (Section(title, tuple(notices)) for title, notices in sections.items())
+    found = (Section(title, tuple(notices), title != "Examples") for title, notices in sections.items())
     return [section for section in found if section.notices]
 
 
 def statement_of(outcome: Outcome) -> str:
-    return plain(restate_claim(outcome.claim))
+    """Without what the spec expects of it, which the result beside it says better."""
+    return plain(restate_claim(replace(outcome.claim, expect="proved", first_failure=None)))
 
 
 def reason_of(run: Run, result: Result) -> str:
@@ -94,7 +100,7 @@ def _repair(repair: str, outcomes: list[Outcome]) -> str:
         return f"{plain(repair)}, which this run did not check."
     title = plain(outcome.claim.title).rstrip(".")
     vacuous = ", but only vacuously" * outcome.is_vacuous
-    return f"{title}. " * bool(title) + f"As {outcome.id}, it is {outcome.summary()}{vacuous}."
+    return f"{title}. " * bool(title) + f"This is {outcome.id}: {outcome.summary()}{vacuous}."
 
 
 def _surprise(outcome: Outcome) -> Notice:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from typing import TypeVar
 
-from smtcheck.report.text import lengths_text, listed, plain
+from smtcheck.report.text import lengths_text, listed, plain, sentence
 from smtcheck.results import Result, Run, Witness, as_expected
 from smtcheck.spec.model import Claim
 
@@ -108,13 +108,12 @@ class Outcome:
                 parts.append(f"{word} {self.scope(results)}" + (f", {basis}" if basis else ""))
         return "; ".join(parts)
 
-    def hollow_lengths(self) -> str:
-        """Such as "trivial for n = 3..8"; empty when every pass has substance."""
+    def account(self) -> str:
+        """The summary as a sentence, and another for the lengths at which a pass is hollow."""
         by_status = grouped(self.results, substance)
         words = {"trivial": "trivial", "vacuous": "vacuous", "unchecked": "not shown to have substance"}
-        return "; ".join(
-            f"{word} {self.scope(by_status[status])}" for status, word in words.items() if status in by_status
-        )
+        hollow = [f"{word} {self.scope(by_status[status])}" for status, word in words.items() if status in by_status]
+        return " ".join(map(sentence, [self.summary(), *hollow]))
 
     def _uncovered(self, results: list[Result]) -> list[Result]:
         """Without the lengths that a certificate for every n already speaks for."""

@@ -10,11 +10,10 @@ from smtcheck.report.matrix import matrix_of
 from smtcheck.report.notices import reason_of, sections_of, statement_of
 from smtcheck.report.outcomes import outcomes_of
 from smtcheck.report.picture import picture_of
-from smtcheck.report.text import counted, lengths_text, plain, sentence
+from smtcheck.report.text import LONGEST_SPELT, plain
 from smtcheck.results import Result, Run
 
 _MOST_FILES_NAMED = 8
-_LONGEST_WITNESS_SHOWN = 64
 
 
 def render(run: Run) -> str:
@@ -27,9 +26,6 @@ def render(run: Run) -> str:
     )
     environment.filters.update(
         plain=plain,
-        sentence=sentence,
-        counted=counted,
-        lengths=lengths_text,
         picture=picture_of,
         figures=lambda result: record.figures([result]),
         statement=statement_of,
@@ -41,6 +37,8 @@ def render(run: Run) -> str:
     return environment.get_template("page.html").render(
         title=record.title_of(run),
         conclusion=conclude(run),
+        outcomes=outcomes,
+        anchors={outcome.claim.id: f"claim-{number}" for number, outcome in enumerate(outcomes, 1)},
         matrix=matrix_of(outcomes),
         sections=sections_of(run, outcomes),
         charts=charts.charts_of(run.results),
@@ -60,7 +58,7 @@ def _remarks(run: Run, results: tuple[Result, ...]) -> list[str]:
     remarks = list(dict.fromkeys(reason_of(run, result) for result in results if not result.decided))
     if substance := record.substance_text(first):
         remarks.append(f"Substance at n = {first.n}, {substance}")
-    if (witness := first.witness) and witness.length <= _LONGEST_WITNESS_SHOWN:
+    if (witness := first.witness) and witness.length <= LONGEST_SPELT:
         parts = [f"n = {witness.length}", *witness.codewords, *(f"{k} = {v}" for k, v in witness.values.items())]
         parts += [f"received {witness.received}"] if witness.received else []
         remarks.append(plain(f"Witness: {', '.join(parts)}"))

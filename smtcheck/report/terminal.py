@@ -1,6 +1,7 @@
 """The terminal report. It ends with the table of claim by n, so that is what stays on the screen."""
 
 from collections.abc import Iterator
+from itertools import zip_longest
 from textwrap import wrap
 
 from rich.console import Console
@@ -9,10 +10,10 @@ from rich.text import Text
 from smtcheck.report import record
 from smtcheck.report.conclusion import conclude
 from smtcheck.report.drawing import drawn
-from smtcheck.report.matrix import Matrix, matrix_of
+from smtcheck.report.matrix import Matrix, Table, matrix_of
 from smtcheck.report.notices import Section, sections_of
 from smtcheck.report.outcomes import Outcome, grouped, outcomes_of
-from smtcheck.report.text import lengths_text
+from smtcheck.report.text import wrapped
 from smtcheck.results import Run
 
 _STYLES = {"good": "green", "open": "yellow", "bad": "red", "erratum": "magenta", "query": "cyan", "hollow": "dim"}
@@ -26,7 +27,7 @@ _GUTTER = 2
 def print_summary(run: Run, console: Console) -> None:
     outcomes, conclusion = outcomes_of(run), conclude(run)
     width = max(min(console.width, _WIDEST_PROSE), 40)
-    opening = list(_prose(conclusion.sentence, width, style=f"bold {_STYLES[conclusion.tone]}"))
+    opening = _prose(conclusion.sentence, width, style=f"bold {_STYLES[conclusion.tone]}")
     lines = [*opening, *_prose(conclusion.details, width)]
     for section in sections_of(run, outcomes):
         lines += _section(section, width)
@@ -47,10 +48,8 @@ def _encodable(line: Text, encoding: str) -> Text:
     return line
 
 
-def _prose(text: str, width: int, indent: int = 0, hang: int = 0, style: str = "") -> Iterator[Text]:
-    margin = " " * indent
-    for line in wrap(text, width, initial_indent=margin, subsequent_indent=margin + " " * hang, break_on_hyphens=False):
-        yield Text(line, style)
+def _prose(text: str, width: int, indent: int = 0, hang: int = 0, style: str = "") -> list[Text]:
+    return [Text(line, style) for line in wrapped(text, width, indent, hang)]
 
 
 def _heading(title: str) -> list[Text]:
@@ -81,7 +80,7 @@ def _what_was_checked(run: Run, outcomes: list[Outcome], width: int) -> Iterator
 
 def _figures(outcomes: list[Outcome], width: int) -> Iterator[Text]:
     if len(outcomes) > _MOST_CLAIMS_WITH_FIGURES:
-        yield from _prose("Sizes and times of each result: smtcheck report DIR --format md", width)
+        yield from _prose("The size and time of each result are in the md, html, json and csv reports.", width)
         return
     single = sum(len(outcome.results) for outcome in outcomes) <= _MOST_SINGLE_RESULTS
     shown = [k for k, heading in enumerate(record.FIGURE_HEADINGS) if heading not in ("variables", "total")]
@@ -105,33 +104,32 @@ def _figures(outcomes: list[Outcome], width: int) -> Iterator[Text]:
 
 def _matrix(matrix: Matrix, width: int) -> Iterator[Text]:
     yield from _heading("Claim by n")
-    margin = min(max(len("claim"), *(len(row.outcome.id) for row in matrix.rows)), width // 2)
-    spelt, parts = matrix.fitted(width - margin, _GUTTER)
-    for widths in parts:
-        yield from _table(matrix, widths, margin, spelt)
+    names = ["claim", *(row.outcome.id for table in matrix.tables for row in table.rows)]
+    margin = min(max(map(len, names)), width // 2)
+    spelt, tables = matrix.fitted(width - margin, _GUTTER)
+    for table in tables:
+        yield from _table(table, margin, spelt)
         yield Text()
     for entry in matrix.legend():
         yield from _prose(f"{entry.name(spelt)}: {entry.meaning}", width, hang=2, style="dim")
     if matrix.has_gaps:
-        yield Text(".: not checked", "dim")
+        yield Text("a dot: not checked", "dim")
 
 
-def _table(matrix: Matrix, widths: dict[int, int], margin: int, spelt: bool) -> Iterator[Text]:
-    headings = {k: wrap(lengths_text(matrix.columns[k]), width - _GUTTER) for k, width in widths.items()}
-    for depth in range(max(map(len, headings.values()))):
-        texts = (" " * _GUTTER + "".join(headings[k][depth : depth + 1]).ljust(w - _GUTTER) for k, w in widths.items())
-        yield Text((("" if depth else "claim").ljust(margin) + "".join(texts)).rstrip(), "bold")
-    for row in matrix.rows:
-        if not any(row.cells[k] for k in widths):
-            continue
+def _table(table: Table, margin: int, spelt: bool) -> Iterator[Text]:
+    widths, gutter = table.widths(spelt), " " * _GUTTER
+    headings = [wrap(heading, width) for heading, width in zip(table.headings, widths, strict=True)]
+    for depth, texts in enumerate(zip_longest(*headings, fillvalue="")):
+        columns = "".join(gutter + text.ljust(width) for text, width in zip(texts, widths, strict=True))
+        yield Text((("" if depth else "claim").ljust(margin) + columns).rstrip(), "bold")
+    for row in table.rows:
         line = Text(row.outcome.id)
         if line.cell_len > margin:
             yield line
             line = Text()
         line.pad_right(margin - line.cell_len)
-        for k, width in widths.items():
-            cell = row.cells[k]
-            text = "." if cell is None else cell.mark.long if spelt else cell.mark.short
-            line.append(" " * _GUTTER + text.ljust(width - _GUTTER), _STYLES[cell.mark.tone] if cell else "dim")
+        for cell, width in zip(row.cells, widths, strict=True):
+            text, style = (cell.mark.text(spelt), _STYLES[cell.mark.tone]) if cell else (".", "dim")
+            line.append(gutter + text.ljust(width), style)
         line.rstrip()
         yield line

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from textwrap import wrap
 
 from smtcheck.report.conclusion import conclude
-from smtcheck.report.matrix import Matrix, Row, matrix_of
+from smtcheck.report.matrix import Matrix, Row, Table, matrix_of
 from smtcheck.report.outcomes import outcomes_of
 from smtcheck.report.record import title_of
 from smtcheck.report.tex_text import tex_text
-from smtcheck.report.text import lengths_text, plain
+from smtcheck.report.text import plain
 from smtcheck.results import Run
 
 # In characters of \footnotesize on the 345 pt line of the article class.
@@ -24,10 +24,10 @@ def render(run: Run) -> str:
     title = _cut(title_of(run), _LONGEST_NAME).rstrip(".")
     caption = tex_text(f"{title}. {_cut(conclude(run).sentence, _LONGEST_CAPTION)}")
     spelt, parts = matrix.fitted(_LINE - _CLAIM, _GUTTER)
-    titled = len(matrix.rows) <= _MOST_TITLED and len(parts) == 1
-    tables = [(widths, rows) for widths in parts for rows in _pages(matrix, widths, titled)]
+    titled = sum(len(part.rows) for part in parts) <= _MOST_TITLED
+    tables = [page for part in parts for page in _pages(part, titled)] or [Table((), ())]
     lines = [r"% Needs \usepackage{booktabs}."]
-    for number, (widths, rows) in enumerate(tables):
+    for number, table in enumerate(tables):
         if number and number % _FLOATS_PENDING == 0:
             lines.append(r"\clearpage")
         lines += [
@@ -35,7 +35,7 @@ def render(run: Run) -> str:
             r"\centering",
             rf"\caption{{{tex_text(title) + ' (continued).' if number else caption}}}",
             r"\smallskip\footnotesize\setlength{\tabcolsep}{3pt}",
-            *_tabular(matrix, widths, rows, spelt, titled),
+            *_tabular(table, spelt, titled),
             rf"\par\smallskip\parbox{{\linewidth}}{{\scriptsize\raggedright {_notes(run, matrix, spelt)}}}",
             r"\end{table}",
         ]
@@ -51,39 +51,39 @@ def _names(row: Row, titled: bool) -> list[str]:
     return [_cut(name, _LONGEST_NAME) for name in names if name]
 
 
-def _pages(matrix: Matrix, widths: dict[int, int], titled: bool) -> list[list[Row]]:
+def _pages(table: Table, titled: bool) -> list[Table]:
     pages: list[list[Row]] = [[]]
     used = 0
-    for row in matrix.rows:
-        if any(row.cells[k] for k in widths):
-            height = sum(len(wrap(ascii(name)[1:-1], _CLAIM)) for name in _names(row, titled))
-            if pages[-1] and used + height > _LINES_A_TABLE:
-                pages.append([])
-                used = 0
-            pages[-1].append(row)
-            used += height
-    return pages
+    for row in table.rows:
+        height = sum(len(wrap(ascii(name)[1:-1], _CLAIM)) for name in _names(row, titled))
+        if pages[-1] and used + height > _LINES_A_TABLE:
+            pages.append([])
+            used = 0
+        pages[-1].append(row)
+        used += height
+    return [Table(table.columns, tuple(rows)) for rows in pages]
 
 
-def _tabular(matrix: Matrix, widths: dict[int, int], rows: list[Row], spelt: bool, titled: bool) -> Iterator[str]:
+def _tabular(table: Table, spelt: bool, titled: bool) -> Iterator[str]:
+    widths = table.widths(spelt)
     yield rf"\begin{{tabular}}{{@{{}}p{{{_CLAIM / _LINE:.2f}\linewidth}}{'l' * len(widths)}@{{}}}}"
     yield r"\toprule"
     if widths:
         yield rf"& \multicolumn{{{len(widths)}}}{{c}}{{$n$}} \\"
         yield rf"\cmidrule(l){{2-{len(widths) + 1}}}"
-    yield " & ".join(["Claim", *(_heading(lengths_text(matrix.columns[k]), w) for k, w in widths.items())]) + r" \\"
+    yield " & ".join(["Claim", *map(_heading, table.headings, widths)]) + r" \\"
     yield r"\midrule"
-    for row in rows:
+    for row in table.rows:
         name, *title = map(tex_text, _names(row, titled))
         label = rf"\raggedright {name}" + "".join(rf"\newline\emph{{{text}}}" for text in title)
-        marks = [(cell.mark.long if spelt else cell.mark.short) if (cell := row.cells[k]) else "" for k in widths]
+        marks = [cell.mark.text(spelt) if cell else "" for cell in row.cells]
         yield " & ".join([label, *map(tex_text, marks)]) + r" \\"
     yield r"\bottomrule"
     yield r"\end{tabular}"
 
 
 def _heading(lengths: str, width: int) -> str:
-    lines = wrap(lengths, width - _GUTTER)
+    lines = wrap(lengths, width)
     if len(lines) > 6:
         lines = [*lines[:2], "others,", *lines[-2:]]
     text = r"\\".join(lines).replace("..", "--")

@@ -1,9 +1,13 @@
 """Wording that every format shares. Whatever a user wrote passes through `plain` before a format escapes it."""
 
+import re
 from collections.abc import Iterable, Sequence
+from textwrap import wrap
 
 from smtcheck.spec.lengths import format_lengths
 from smtcheck.spec.model import Length
+
+LONGEST_SPELT = 64
 
 
 def visible(text: str) -> str:
@@ -18,6 +22,18 @@ def plain(text: str) -> str:
 
 def plain_lines(text: str) -> list[str]:
     return [visible(line.expandtabs(4).rstrip()) for line in text.strip("\n").splitlines()]
+
+
+def wrapped(text: str, width: int, indent: int = 0, hang: int = 2) -> list[str]:
+    """Lines break at spaces, but not inside the likes of "n = 7"."""
+    bound = re.sub(r" (=|≥|[=!<>]=) ", "\xa0\\1\xa0", text)
+    margins = " " * indent, " " * (indent + hang)
+    lines = wrap(bound, width, initial_indent=margins[0], subsequent_indent=margins[1], break_on_hyphens=False)
+    return [line.replace("\xa0", " ") for line in lines]
+
+
+def brief_word(symbols: str) -> str:
+    return symbols if len(symbols) <= LONGEST_SPELT else f"{symbols[:12]}...{symbols[-12:]}"
 
 
 def counted(number: int, noun: str, plural: str = "") -> str:
