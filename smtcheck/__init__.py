@@ -13,21 +13,36 @@ __all__ = [
     "Recheck",
     "Result",
     "Run",
+    "Sizes",
     "Spec",
     "Verification",
     "Witness",
     "assert_holds",
     "check",
+    "decode",
     "export",
     "load_spec",
     "open_run",
     "render_report",
+    "size",
     "verify",
     "verify_proof",
 ]
 
 if TYPE_CHECKING:
-    from smtcheck.api import assert_holds, check, export, load_spec, open_run, render_report, verify, verify_proof
+    from smtcheck.api import (
+        assert_holds,
+        check,
+        decode,
+        export,
+        load_spec,
+        open_run,
+        render_report,
+        size,
+        verify,
+        verify_proof,
+    )
+    from smtcheck.codes.sizes import Sizes
     from smtcheck.errors import EvidenceError, InputError
     from smtcheck.jobs.verification import Recheck, Verification
     from smtcheck.kernel.lrat import ProofSize
@@ -41,6 +56,7 @@ else:
         "Recheck": "jobs.verification",
         "Result": "results",
         "Run": "results",
+        "Sizes": "codes.sizes",
         "Spec": "spec.model",
         "Verification": "jobs.verification",
         "Witness": "results",

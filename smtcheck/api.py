@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import operator
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -14,6 +15,7 @@ from smtcheck.spec import loader
 from smtcheck.spec.model import Claim, Spec
 
 if TYPE_CHECKING:
+    from smtcheck.codes.sizes import Sizes
     from smtcheck.jobs.runner import Observer
     from smtcheck.jobs.verification import Verification
     from smtcheck.kernel.lrat import ProofSize
@@ -141,7 +143,7 @@ def export(spec: SpecLike, *, claim: str, n: int, format: str = "dimacs") -> str
         raise InputError(f"{format!r} is not an export format: choose from {', '.join(EXPORT_FORMATS)}")
     loaded = load_spec(spec)
     chosen, length = _one_claim(loaded, claim), _one_length(n)
-    probe(loaded, [Question(chosen, length)])
+    probe([Question(chosen, length)])
     try:
         if format == "smt2":
             from smtcheck.encoders.smt import smtlib_text
@@ -152,6 +154,30 @@ def export(spec: SpecLike, *, claim: str, n: int, format: str = "dimacs") -> str
         return exact_cnf(chosen.statement, length).dimacs().decode()
     except OutOfReachError as reason:
         raise InputError(f"cannot export {chosen.id} at n = {length}: {reason}") from None
+
+
+def size(spec: SpecLike, n: int) -> Sizes:
+    """Count the classes of words of length n: the largest, its residues and its redundancy."""
+    from smtcheck.codes.sizes import class_sizes
+
+    return class_sizes(load_spec(spec).code, _integer(n, "n"))
+
+
+def decode(spec: SpecLike, word: str, n: int, residues: Sequence[int]) -> list[str]:
+    """The codewords of length n, with one residue for each check, that the channel can turn into `word`."""
+    from smtcheck.codes import decoding
+    from smtcheck.codes.words import parse_word, word_text
+
+    loaded = load_spec(spec)
+    received, wanted = parse_word(word, loaded.code.alphabet), [_integer(residue, "a residue") for residue in residues]
+    return list(map(word_text, decoding.decode(loaded.code, loaded.channels, received, _integer(n, "n"), wanted)))
+
+
+def _integer(value: int, name: str) -> int:
+    try:
+        return operator.index(value)
+    except TypeError:
+        raise InputError(f"{name} must be an integer, not {value!r}") from None
 
 
 def _one_claim(spec: Spec, name: str) -> Claim:

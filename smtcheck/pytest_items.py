@@ -52,7 +52,7 @@ class SpecFile(pytest.File):
             spec = load_spec(self.path)
             # A file with no claims may be a base for others to extend.
             questions = plan(spec, (), self.config.stash[_CHECKER].lengths) if spec.claims else ()
-            probe(spec, questions)
+            probe(questions)
         except InputError as error:
             raise self.CollectError(str(error)) from None
         for question in questions:

@@ -5,7 +5,9 @@ from typing import Annotated
 import typer
 
 from smtcheck.cli.check import check
+from smtcheck.cli.decode import decode
 from smtcheck.cli.documents import export, list_specs, report
+from smtcheck.cli.size import size
 from smtcheck.cli.verify import verify
 
 app = typer.Typer(
@@ -42,3 +44,5 @@ app.command()(verify)
 app.command()(report)
 app.command()(export)
 app.command("list")(list_specs)
+app.command()(size)
+app.command()(decode)

@@ -96,7 +96,7 @@ class ClusterPool:
     def _collect(self, question: Question, future: Any, admission: Admission) -> Answer:
         try:
             attempt: remote.Attempt = self._client.sync(
-                self._client.gather, future, asynchronous=True, callback_timeout=_LEAST_WAIT_FOR_WORKERS
+                self._client.gather, future, callback_timeout=_LEAST_WAIT_FOR_WORKERS
             )
         except Exception as error:
             if isinstance(error, ImportError) or isinstance(error.__cause__, ImportError):

@@ -8,17 +8,17 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import Protocol
 
+from smtcheck.codes.probe import check_defined
 from smtcheck.errors import InputError
 from smtcheck.jobs.answers import Answer
 from smtcheck.jobs.directory import fresh_directory, occupied, writing
 from smtcheck.jobs.files import write_whole
 from smtcheck.jobs.journal import Journal, question_keys
 from smtcheck.jobs.local import LocalPool
-from smtcheck.jobs.plan import Options, Question, lengths_by_claim, undecided
+from smtcheck.jobs.plan import Options, Question, undecided
 from smtcheck.jobs.stored import REPORT, RESULTS
 from smtcheck.jobs.versions import versions
 from smtcheck.results import Result, Run
-from smtcheck.spec.defined import check_defined
 from smtcheck.spec.loader import spec_digest
 from smtcheck.spec.model import Spec
 
@@ -58,7 +58,7 @@ def execute(
 ) -> Run:
     with closing(_pool(options, observer)) as pool:
         pool.warm_up(len(questions))
-        probe(spec, questions)
+        probe(questions)
         folder = fresh_directory(spec) if out is None else out
         with occupied(folder, spec, questions) as journal:
             with writing(folder):
@@ -86,10 +86,10 @@ def execute(
             return run
 
 
-def probe(spec: Spec, questions: Sequence[Question]) -> None:
+def probe(questions: Sequence[Question]) -> None:
     """Refuse at once a spec that plainly has no value at one of the lengths."""
-    for claim_id, lengths in lengths_by_claim(questions).items():
-        check_defined(spec.claim(claim_id), lengths)
+    for question in questions:
+        check_defined(question.claim.statement, question.claim.min_length if question.n == "all" else question.n)
 
 
 def _pool(options: Options, observer: Observer) -> Pool:
