@@ -32,6 +32,8 @@ def value_of(formula: Formula, scope: Scope) -> int:
     except UndefinedError as cause:
         where = f"n = {scope['n']}" + (f", i = {scope['i']}" if isinstance(scope.get("i"), int) else "")
         raise formula.error(f"{cause}, at {where}") from None
+    except RecursionError:
+        raise formula.error("with the sequences that it reads, this nests too deeply to evaluate") from None
 
 
 def defined(definition: Definition, scope: Scope) -> Any:
@@ -76,7 +78,7 @@ def evaluate(expr: Expr, scope: Scope) -> Any:
         case Call("codewords", args):
             return scope["#codewords"]([evaluate(arg, scope) for arg in args])
         case Call(name, args):
-            return scope[name](*[evaluate(arg, scope) for arg in args])
+            return evaluate(Name(name), scope)(*[evaluate(arg, scope) for arg in args])
     raise TypeError(f"not a parsed expression: {expr!r}")
 
 

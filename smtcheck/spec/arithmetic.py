@@ -12,13 +12,17 @@ class UndefinedError(InputError):
     """An operation has no value, or one past a limit. Whoever knows the formula's place adds it."""
 
 
+class PastLimitError(UndefinedError):
+    """A value would be too large to work with."""
+
+
 def _brief(value: int) -> str:
     return str(value) if value.bit_length() <= 64 else f"a number of {value.bit_length()} bits"
 
 
 def _within_limit(bits: int) -> None:
     if bits > limits.INTEGER_BITS:
-        raise UndefinedError(f"a value would pass the limit of {limits.INTEGER_BITS} bits")
+        raise PastLimitError(f"a value would pass the limit of {limits.INTEGER_BITS} bits")
 
 
 def _divisor(value: int) -> int:

@@ -10,13 +10,16 @@ from smtcheck.spec.model import Length
 
 def parse_lengths(text: str) -> tuple[Length, ...]:
     lengths: set[Length] = set()
-    for part in map(str.strip, text.split(",")):
-        if part == "all":
+    parts = text.replace("…", "..").split(",")
+    if len(parts) > limits.CHECK_LENGTH:
+        raise InputError(f"the list of lengths has more parts than the limit of {limits.CHECK_LENGTH}")
+    for part in map(str.strip, parts):
+        if part.lower() == "all":
             lengths.add("all")
             continue
         found = re.fullmatch(r"(-?[0-9]{1,18})(?:\s*\.\.\s*(-?[0-9]{1,18}))?", part)
         if not found:
-            raise InputError(f"{part!r} is not a length: write 12, 3..12, 7,16,64..66 or all")
+            raise InputError(f"{part[:40]!r} is not a length: write 12, 3..12, 7,16,64..66 or all")
         low, high = valid_length(int(found[1])), valid_length(int(found[2] or found[1]))
         if low > high:
             raise InputError(f"the range {part} is empty")

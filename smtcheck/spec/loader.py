@@ -1,31 +1,17 @@
 """Find a spec's files, and read them into a `Spec`."""
 
 import hashlib
-import tomllib
 from collections.abc import Sequence as Ordered
 from pathlib import Path
-from typing import Any
 
 from smtcheck.errors import InputError
-from smtcheck.spec.lengths import parse_lengths
-from smtcheck.spec.lowering import lower_step
-from smtcheck.spec.model import (
-    Channel,
-    Check,
-    Claim,
-    Code,
-    Definition,
-    Formula,
-    ListBound,
-    Sequence,
-    Source,
-    Spec,
-    Statement,
-    Step,
-    Variable,
-)
-from smtcheck.spec.parser import parse_expression, parse_range
-from smtcheck.spec.syntax import Call, Name, Read
+from smtcheck.spec import limits
+from smtcheck.spec.claim_reader import is_under, read_claims
+from smtcheck.spec.code_reader import latest, read_channels, read_code
+from smtcheck.spec.document import Entry, quoted, read_document, suggestion
+from smtcheck.spec.model import Claim, Source, Spec
+from smtcheck.spec.schema import validate
+from smtcheck.spec.text import decode, tidy
 
 _HERE = Path(__file__).resolve().parent
 _BUNDLED = _HERE / "bundled" if (_HERE / "bundled").is_dir() else _HERE.parents[1] / "encodings"
@@ -37,18 +23,27 @@ def bundled_names() -> list[str]:
 
 def load_spec(reference: str | Path) -> Spec:
     """Read a path or a bundled name."""
-    sources, path = [], _locate(str(reference), Path())
-    while True:
-        sources.append(Source(path.name, path.read_text()))
-        parent = tomllib.loads(sources[-1].text).get("extends")
-        if parent is None:
-            return spec_from_sources(sources)
-        path = _locate(parent, path.parent)
+    path = _locate(str(reference), Path())
+    text, guessed = decode(_read(path), path.name)
+    return _with_ancestors(Source(path.name, text), guessed, path.parent, [path.resolve()])
 
 
 def spec_from_text(text: str, name: str = "spec.toml") -> Spec:
-    parent = tomllib.loads(text).get("extends")
-    return spec_from_sources([Source(name, text), *(load_spec(parent).sources if parent else ())])
+    """What the text extends is sought from the working directory."""
+    return _with_ancestors(Source(name, tidy(text)), False, Path(), [])
+
+
+def spec_from_sources(sources: Ordered[Source]) -> Spec:
+    """Rebuild a spec from `Spec.sources`, touching no file."""
+    if not 0 < len(sources) <= limits.EXTENDS_DEPTH + 1:
+        raise InputError(f"a spec is made of 1 to {limits.EXTENDS_DEPTH + 1} files, not {len(sources)}")
+    files = [_document(source, False) for source in sources]
+    for file in files[:-1]:
+        if "extends" not in file:
+            raise file.error("this file extends nothing, yet another is stored with it")
+    if "extends" in files[-1]:
+        raise files[-1]["extends"].error("the file that this extends is not stored with it")
+    return _spec(sources, files)
 
 
 def spec_digest(spec: Spec) -> str:
@@ -57,95 +52,87 @@ def spec_digest(spec: Spec) -> str:
 
 def select_claims(spec: Spec, wanted: Ordered[str]) -> tuple[Claim, ...]:
     """The claims with these ids or under them (`lemma1` selects `lemma1.*`); all when none is named."""
+    ids = [claim.id for claim in spec.claims]
     for name in wanted:
-        if not any(f"{claim.id}.".startswith(f"{name}.") for claim in spec.claims):
-            raise InputError(f"{spec.name} has no claim {name!r}")
-    return tuple(c for c in spec.claims if not wanted or any(f"{c.id}.".startswith(f"{name}.") for name in wanted))
+        if not any(is_under(claim_id, name) for claim_id in ids):
+            known = f"; its claims are {', '.join(ids)}" if 0 < len(ids) <= 12 else ""
+            close = suggestion(name, {*ids, *(claim_id.partition(".")[0] for claim_id in ids)})
+            raise InputError(f"{spec.name} has no claim {quoted(name)}{close or known}")
+    return tuple(claim for claim in spec.claims if not wanted or any(is_under(claim.id, name) for name in wanted))
+
+
+def _with_ancestors(source: Source, guessed: bool, folder: Path, seen: list[Path]) -> Spec:
+    sources, files = [source], [_document(source, guessed)]
+    while "extends" in files[-1]:
+        with files[-1]["extends"].blamed():
+            path = _locate(files[-1].get("extends").strip(), folder)
+            if path.resolve() in seen:
+                chain = " extends ".join([*(source.name for source in sources), path.name])
+                alias = f'; for the bundled spec write "{path.stem}"' if path.stem in bundled_names() else ""
+                raise InputError(f"the files form a cycle: {chain}{alias}")
+            if len(sources) > limits.EXTENDS_DEPTH:
+                raise InputError(f"files extend each other deeper than the limit of {limits.EXTENDS_DEPTH}")
+            if not path.is_file():
+                raise InputError(f"{path} is not an ordinary file")
+            data = _read(path)
+        # Messages name files, so two of one name must be told apart.
+        name = f"{path.parent.name}/{path.name}" if any(path.name == known.name for known in sources) else path.name
+        text, guessed = decode(data, name)
+        sources.append(Source(name, text))
+        files.append(_document(sources[-1], guessed))
+        seen, folder = [*seen, path.resolve()], path.parent
+    return _spec(sources, files)
 
 
 def _locate(reference: str, folder: Path) -> Path:
-    for path in (folder / reference, _BUNDLED / f"{reference}.toml"):
-        if path.is_file():
+    path = folder / reference
+    try:
+        if path.exists() and not path.is_dir():
             return path
-    raise InputError(f"{reference}: no such file or bundled spec")
-
-
-def spec_from_sources(sources: Ordered[Source]) -> Spec:
-    """Rebuild a spec from `Spec.sources`, touching no file."""
-    data: dict[str, Any] = {}
-    for source in reversed(sources):
-        for key, value in tomllib.loads(source.text).items():
-            if key == "claim":
-                data[key] = list({c["id"]: c for c in data.get(key, []) + value}.values())
-            else:
-                data[key] = data.get(key, {}) | value if isinstance(value, dict) else value
-    name = sources[0].name
-
-    def formula(text: object) -> Formula:
-        return Formula(parse_expression(str(text)), str(text), name)
-
-    def bounds(text: str) -> list[Formula]:
-        return [Formula(tree, part, name) for tree, part in zip(parse_range(text), text.split(".."), strict=True)]
-
-    def definition(head: str, body: object) -> Definition:
-        match parse_expression(head):
-            case Name(label):
-                return Definition(label, (), False, formula(body))
-            case Read(Name(label), Name(index)):
-                return Definition(label, (index,), True, formula(body))
-            case Call(label, args):
-                return Definition(label, tuple(a.name for a in args if isinstance(a, Name)), False, formula(body))
-        raise InputError(f"{name}: cannot define {head!r}")
-
-    def listed(value: Any) -> list[Any]:
-        return value if isinstance(value, list) else [value]
-
-    def layers(table: dict[str, Any]) -> list[dict[str, Any]]:
-        return [*(layers(data["setting"][table["setting"]]) if "setting" in table else []), table]
-
-    def statement(table: dict[str, Any]) -> Statement:
-        if "list_size" in table:
-            return ListBound(code, channels, table["list_size"])
-        tables = layers(table)
-        show = table.get("show")
-        if "covers" in table:
-            cases = [c["case"] for c in data["claim"] if c["id"].startswith(table["covers"] + ".")]
-            show = " or ".join(f"({case})" for case in cases)
-        ranges = [
-            pair
-            for t in tables
-            for pair in [*((p, "1..n") for p in t.get("positions", [])), *t.get("integers", {}).items()]
+        if reference in bundled_names():
+            return _BUNDLED / f"{reference}.toml"
+        if reference and path.is_dir():
+            raise InputError(f"{quoted(reference)} is a directory, not a spec file")
+        nearby = [
+            str(Path(reference).with_name(file.name)) for file in path.parent.glob("*.toml") if Path(reference).name
         ]
-        step = Step(
-            code,
-            tuple(word for t in tables for word in t.get("words", [])),
-            tuple(Variable(label, *bounds(text)) for label, text in ranges),
-            tuple(definition(*pair) for t in [data, *tables] for pair in t.get("let", {}).items()),
-            tuple(formula(p) for t in tables for p in listed(t.get("given", [])) + listed(t.get("case", []))),
-            None if show is None else formula(" and ".join(f"({part})" for part in listed(show))),
-        )
-        lower_step(step)
-        return step
+    except OSError as cause:
+        raise InputError(f"cannot read {quoted(reference)}: {cause.strerror}") from None
+    except ValueError:
+        nearby = []
+    close = suggestion(reference, [*nearby, *bundled_names()]) or "; `smtcheck list` names the bundled specs"
+    raise InputError(f"no such file or bundled spec: {reference!r}{close}")
 
-    def check(number: int, table: dict[str, Any]) -> Check:
-        low, high = bounds(table.get("range", "1..n"))
-        modulus = formula(table["modulus"]) if "modulus" in table else None
-        return Check(table.get("name", f"check{number}"), formula(table["term"]), low, high, modulus)
 
-    checks = tuple(check(number, table) for number, table in enumerate(data.get("check", []), 1))
-    sequences = tuple(Sequence(label, formula(text)) for label, text in data.get("sequence", {}).items())
-    code = Code(data.get("alphabet", 2), data.get("exclude_constant", False), checks, sequences)
-    channels = tuple(Channel(**table) for table in data.get("channel", []))
-    plain = ("query", "expect", "first_failure", "min_length", "title", "place", "note", "headline", "repair")
-    claims = tuple(
-        Claim(
-            table["id"],
-            statement(table),
-            lengths=parse_lengths(str(table.get("lengths", data.get("lengths", "3..10")))),
-            **{key: table[key] for key in (*plain, "consequence") if key in table},
-        )
-        for table in data.get("claim", [])
+def _read(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(limits.FILE_BYTES + 1)
+    except OSError as cause:
+        raise InputError(f"cannot read {path}: {cause.strerror}") from None
+
+
+def _document(source: Source, guessed: bool) -> Entry:
+    if len(source.text) > limits.FILE_BYTES:
+        raise InputError(f"{source.name}: the file is larger than the limit of {limits.FILE_BYTES} bytes")
+    try:
+        source.text.encode()
+    except UnicodeEncodeError as cause:
+        line = source.text.count("\n", 0, cause.start) + 1
+        raise InputError(f"{source.name}:{line}: this is not valid Unicode text") from None
+    document = read_document(tidy(source.text), source.name, guessed)
+    validate(document)
+    return document
+
+
+def _spec(sources: Ordered[Source], files: list[Entry]) -> Spec:
+    files = files[::-1]
+    code, channels = read_code(files), read_channels(files)
+    claims = read_claims(files, code, channels)
+    title, provenance = latest(files, "title", ""), latest(files, "provenance", "")
+    notices = tuple(
+        f"{file.file.name} is not UTF-8 and was read as Windows-1252. Its titles and notes may show wrong letters."
+        for file in files
+        if file.file.guessed
     )
-    return Spec(
-        Path(name).stem, data.get("title", ""), data.get("provenance", ""), code, channels, claims, tuple(sources)
-    )
+    return Spec(Path(sources[0].name).stem, title, provenance, code, channels, claims, tuple(sources), notices)

@@ -13,6 +13,7 @@ from typing import TypeAlias
 
 from smtcheck.errors import InputError
 from smtcheck.spec import limits
+from smtcheck.spec.constants import constant_value
 from smtcheck.spec.model import Code, Definition, Formula, Step
 from smtcheck.spec.prelude import PRELUDE
 from smtcheck.spec.syntax import (
@@ -26,9 +27,10 @@ from smtcheck.spec.syntax import (
     Op,
     Read,
     Symbol,
-    children,
+    fits,
     free_names,
     op,
+    walk,
 )
 
 N = Name("n")
@@ -66,8 +68,17 @@ _Value: TypeAlias = Expr | _Word | _Indexed | _Function
 _Scope: TypeAlias = Mapping[str, _Value]
 
 
-@lru_cache(maxsize=256)
 def lower_step(step: Step) -> CoreStep:
+    return _lower_step(step)[0]
+
+
+def unfolded_size(step: Step) -> int:
+    """The operations that unfolding the step takes and yields."""
+    return _lower_step(step)[1]
+
+
+@lru_cache(maxsize=256)
+def _lower_step(step: Step) -> tuple[CoreStep, int]:
     lowering = _Lowering(step.code)
     base: dict[str, _Value] = {"n": N, "q": Num(step.code.alphabet)}
     ranges = tuple((v.name, lowering.formula(v.low, base), lowering.formula(v.high, base)) for v in step.variables)
@@ -80,7 +91,7 @@ def lower_step(step: Step) -> CoreStep:
     conditions = [lowering.formula(premise, scope) for premise in step.premises]
     if step.conclusion is not None:
         conditions.append(op("not", lowering.formula(step.conclusion, scope)))
-    return CoreStep(step.words, ranges, tuple(conditions))
+    return CoreStep(step.words, ranges, tuple(conditions)), lowering.total
 
 
 def lower_on_word(code: Code, formula: Formula, word: str) -> Expr:
@@ -119,28 +130,17 @@ def _too_large() -> InputError:
     )
 
 
-def _within_limits(expr: Expr) -> Expr:
-    level, size = [expr], 0
-    for _ in range(limits.UNFOLDED_NESTING):
-        size += len(level)
-        if size > limits.UNFOLDED_SIZE:
-            break
-        level = [child for node in level for child in children(node)]
-    if level:
-        raise _too_large()
-    return expr
-
-
 class _Lowering:
     def __init__(self, code: Code) -> None:
         self._code = code
         self._fresh = count()
         self._work = 0
+        self.total = 0
 
     def formula(self, formula: Formula, scope: _Scope) -> Expr:
-        self._work = 0
+        self._start(formula)
         try:
-            return _within_limits(self._number(formula.tree, scope))
+            return self._within_limits(self._number(formula.tree, scope))
         except InputError as cause:
             raise formula.error(cause) from None
         except RecursionError:
@@ -163,13 +163,28 @@ class _Lowering:
             return _Indexed(lambda index: apply([index]))
         if definition.parameters:
             return _Function(len(definition.parameters), apply)
-        self._work = 0
+        self._start(definition.body)
         try:
-            return self._value(definition.body.tree, scope)
+            value = self._value(definition.body.tree, scope)
+            return value if isinstance(value, _Word | _Indexed | _Function) else self._within_limits(value)
         except InputError as cause:
             raise definition.body.error(cause) from None
         except RecursionError:
             raise definition.body.error(_too_large()) from None
+
+    def _start(self, formula: Formula) -> None:
+        self._work = 0
+        if self.total > limits.SPEC_SIZE:
+            raise formula.error(
+                f"with definitions unfolded, the step passes the limit of {limits.SPEC_SIZE} operations"
+            )
+
+    def _within_limits(self, expr: Expr) -> Expr:
+        if not fits(expr, limits.UNFOLDED_NESTING, limits.UNFOLDED_SIZE):
+            raise _too_large()
+        self.total += sum(1 for _ in walk(expr))
+        constant_value(expr)
+        return expr
 
     def _bound(self, stem: str) -> Name:
         return Name(f"{stem}#{next(self._fresh)}")
@@ -184,6 +199,7 @@ class _Lowering:
 
     def _value(self, expr: Expr, scope: _Scope) -> _Value:
         self._work += 1
+        self.total += 1
         if self._work > limits.UNFOLDED_SIZE:
             raise _too_large()
         match expr:
@@ -225,7 +241,7 @@ class _Lowering:
         return _Word(Num(len(symbols)), at)
 
     def _built_word(self, fold: Fold, scope: _Scope) -> _Word:
-        high = _within_limits(self._number(fold.high, scope))
+        high = self._within_limits(self._number(fold.high, scope))
         if fold.low != Num(1) or not free_names(high) <= {"n"} or _reads_words(high):
             raise InputError("word(...) runs from 1 to a length that depends on n alone")
 
@@ -233,6 +249,7 @@ class _Lowering:
             inside = op("and", op("<=", Num(1), index), op("<=", index, high))
             return op("if", inside, self._number(fold.body, {**scope, fold.variable: index}), Num(0))
 
+        at(N)  # checks the types of a word that is never read
         return _Word(op("max", high, Num(0)), at)
 
     def _equality(self, sign: str, left: _Value, right: _Value) -> Expr:
@@ -257,7 +274,7 @@ class _Lowering:
         if not isinstance(function, _Function):
             raise InputError(f"{name!r} is not a function: write {name}*(...) for a product, {name}[...] for an index")
         if len(args) != function.arity:
-            raise InputError(f"{name} takes {function.arity} arguments, not {len(args)}")
+            raise InputError(f"{name} takes {function.arity} argument{'s' * (function.arity > 1)}, not {len(args)}")
         return function.apply([self._value(arg, scope) for arg in args])
 
     def _special_call(self, name: str, args: tuple[Expr, ...], scope: _Scope) -> Expr:
@@ -303,4 +320,4 @@ class _Lowering:
 
 
 def _reads_words(expr: Expr) -> bool:
-    return isinstance(expr, Symbol | Agree) or any(map(_reads_words, children(expr)))
+    return any(isinstance(node, Symbol | Agree) for node in walk(expr))

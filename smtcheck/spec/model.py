@@ -156,6 +156,7 @@ class Spec:
     channels: tuple[Channel, ...]
     claims: tuple[Claim, ...]
     sources: tuple[Source, ...]  # the file itself, then each file that it extends, in turn
+    notices: tuple[str, ...] = field(default=(), compare=False)  # what had to be guessed in reading them
 
     def claim(self, claim_id: str) -> Claim:
         for claim in self.claims:

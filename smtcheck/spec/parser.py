@@ -1,67 +1,59 @@
-"""Text to expression trees, by recursive descent. A spec is data: nothing here is executed."""
+"""Text to expression trees, by recursive descent. A spec is data: nothing here is executed.
 
-import re
+Notation that mathematicians read in two ways, such as 1/2n, is refused rather than guessed.
+"""
+
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 
 from smtcheck.errors import InputError
 from smtcheck.spec import limits
-from smtcheck.spec.syntax import COMPARISONS, Call, Digits, Expr, Fold, Name, Num, Op, Read, children, op
+from smtcheck.spec.notation import Token, position, tokenize
+from smtcheck.spec.syntax import COMPARISONS, Call, Digits, Expr, Fold, Name, Num, Op, Read, fits, op
 
-KEYWORDS = frozenset({"and", "or", "not", "if", "else", "for", "in", "implies", "true", "false"})
 FOLDS = frozenset({"sum", "all", "any", "word"})
 OPERATOR_ARITY = {"abs": (1, 1), "binom": (2, 2), "min": (2, 64), "max": (2, 64)}
-_TOKEN = re.compile(
-    r"""\s*(?:(?P<number>[0-9]+)|(?P<name>[^\W\d]\w*'*)|(?P<digits>"[0-9a-f]*")"""
-    r"""|(?P<sign>\*\*|//|\.\.|<=|>=|==|!=|[-+*/%^<>()\[\],]))"""
-)
+_CLOSING = {"(": ")", "{": "}", "[": "]", "|": "|"}
 
 
 @dataclass(frozen=True)
-class _Token:
-    kind: str
-    text: str
-    column: int
+class Vocabulary:
+    """The names in scope. They tell the product i(i+1) from the call f(i+1), and x_i from a name."""
+
+    values: frozenset[str] = frozenset()
+    others: frozenset[str] = frozenset()  # functions, and what takes an index
 
 
-def parse_expression(text: str) -> Expr:
-    parser = _Parser(text)
+_CHECK_NAMES = Vocabulary(frozenset("nqi"), frozenset("x"))
+
+
+def parse_expression(text: str, vocabulary: Vocabulary = _CHECK_NAMES) -> Expr:
+    parser = _Parser(text, vocabulary)
     expr = parser.expression()
     parser.finish(expr)
     return expr
 
 
-def parse_range(text: str) -> tuple[Expr, Expr]:
-    parser = _Parser(text)
+def parse_range(text: str, vocabulary: Vocabulary = _CHECK_NAMES) -> tuple[Expr, Expr]:
+    parser = _Parser(text, vocabulary)
     bounds = parser.range()
     parser.finish(*bounds)
     return bounds
 
 
-def _tokens(text: str) -> list[_Token]:
-    if len(text) > limits.EXPRESSION_CHARACTERS:
-        raise InputError(f"the expression is longer than the limit of {limits.EXPRESSION_CHARACTERS} characters")
-    tokens, at, end = [], 0, len(text.rstrip())
-    while at < end:
-        found = _TOKEN.match(text, at)
-        if not found or not found.lastgroup:
-            at += len(text[at:]) - len(text[at:].lstrip())
-            raise InputError(f"unexpected {text[at]!r} at character {at + 1}")
-        kind, word = found.lastgroup, found[found.lastgroup]
-        tokens.append(_Token("sign" if word in KEYWORDS else kind, word, found.start(kind) + 1))
-        at = found.end()
-    return [*tokens, _Token("end", "", end + 1)]
-
-
 class _Parser:
-    def __init__(self, text: str) -> None:
-        self._tokens = _tokens(text)
+    def __init__(self, text: str, vocabulary: Vocabulary) -> None:
+        self._tokens = tokenize(text, vocabulary.values | vocabulary.others)
+        bound = {name.text for before, name in pairwise(self._tokens) if before.text == "for"}
+        self._values = (vocabulary.values | bound) - FOLDS - OPERATOR_ARITY.keys()
         self._at = 0
         self._depth = 0
+        # Token positions of loose notation at the present depth, for the rules above it to judge.
+        self._last_mod = self._last_spaced_product = self._last_open_exponent = -1
 
     @property
-    def _next(self) -> _Token:
+    def _next(self) -> Token:
         return self._tokens[self._at]
 
     def _take(self, *signs: str) -> str | None:
@@ -77,25 +69,30 @@ class _Parser:
 
     def _unexpected(self, wanted: str) -> InputError:
         token = self._next
-        found = "the end" if token.kind == "end" else f"{token.text!r} at character {token.column}"
-        return InputError(f"expected {wanted}, found {found}")
+        found = "the end" if token.kind == "end" else repr(token.text[:40])
+        advice = "; a check's modulus has a key of its own, and a remainder is (a) mod m" if token.text == "mod" else ""
+        return InputError(f"expected {wanted} {position(self._tokens[: self._at])}, found {found}{advice}")
+
+    def _ambiguous(self, what: str, advice: str) -> InputError:
+        return InputError(f"{what} {position(self._tokens[: self._at])} is ambiguous: {advice}")
 
     def _nested(self, rule: Callable[[], Expr]) -> Expr:
         self._depth += 1
-        if self._depth > limits.NESTING // 2:
-            raise InputError(f"brackets and signs nest deeper than the limit of {limits.NESTING // 2}")
+        if self._depth > limits.BRACKETS:
+            raise InputError(f"brackets and signs nest deeper than the limit of {limits.BRACKETS}")
+        outer = self._last_mod, self._last_spaced_product
         expr = rule()
+        self._last_mod, self._last_spaced_product = outer
         self._depth -= 1
         return expr
 
     def finish(self, *trees: Expr) -> None:
         if self._next.kind != "end":
             raise self._unexpected("an operator or the end")
-        level = list(trees)
-        for _ in range(limits.NESTING):
-            level = list({id(child): child for node in level for child in children(node)}.values())
-        if level:
-            raise InputError(f"operations nest deeper than the limit of {limits.NESTING}")
+        if not all(fits(tree, limits.NESTING, limits.UNFOLDED_SIZE) for tree in trees):
+            raise InputError(
+                f"operations nest deeper than the limit of {limits.NESTING}, or number more than {limits.UNFOLDED_SIZE}"
+            )
 
     def range(self) -> tuple[Expr, Expr]:
         low = self._sum()
@@ -124,55 +121,120 @@ class _Parser:
         return op("not", self._nested(self._negation)) if self._take("not") else self._comparison()
 
     def _comparison(self) -> Expr:
-        operands, signs = [self._sum()], []
+        start = self._at
+        operands, signs = [self._sum()], list[str]()
+        left_is_reduced = self._last_mod >= start
         while sign := self._take(*COMPARISONS):
+            if signs and self._last_spaced_product >= start:
+                raise self._ambiguous("the gap between two comparisons", "write `and`, or * for a product")
+            start = self._at
             signs.append(sign)
             operands.append(self._sum())
+            if sign in ("==", "!=") and self._last_mod >= start and not left_is_reduced:
+                raise self._ambiguous("`a == b mod m`", "write (a - b) % m == 0, or a == b % m")
         links = tuple(Op(sign, pair) for sign, pair in zip(signs, pairwise(operands), strict=True))
         return operands[0] if not links else links[0] if len(links) == 1 else Op("and", links)
 
     def _sum(self) -> Expr:
+        start = self._at
         value = self._product()
         while sign := self._take("+", "-"):
             value = op(sign, value, self._product())
+            if self._last_mod >= start:
+                raise self._ambiguous("`mod` in a sum", "use brackets, as in (a + b) mod m or a mod (n + 1)")
         return value
 
     def _product(self) -> Expr:
-        value = self._signed()
-        while sign := self._take("*", "/", "//", "%"):
-            value = op(sign, value, self._signed())
-        return value
+        value, sign = self._signed(), None
+        while True:
+            if self._at_factor():
+                value = self._juxtaposed(value, after_division=sign in ("/", "//", "%"))
+            elif sign := self._take("*", "/", "//", "%"):
+                value = op(sign, value, self._signed())
+            elif self._take("mod"):
+                return self._remainder(value)
+            else:
+                return value
+
+    def _remainder(self, dividend: Expr) -> Expr:
+        self._last_mod = self._at
+        divisor = self._signed()
+        while self._at_factor():
+            divisor = self._juxtaposed(divisor, after_division=False)
+        if self._take("*", "/", "//", "%", "mod"):
+            raise self._ambiguous("the modulus", "put it in brackets, as in a mod (2*n)")
+        return op("%", dividend, divisor)
+
+    def _at_factor(self) -> bool:
+        return self._next.kind in ("name", "number") or self._next.text == "("
+
+    def _juxtaposed(self, left: Expr, after_division: bool) -> Expr:
+        token, start = self._next, self._at
+        if token.kind == "number":
+            raise self._ambiguous(f"the number {token.text[:40]}", "write *, ^ or [...] before it")
+        if "\n" in token.gap:
+            raise self._ambiguous("the line break", "write `and`, or * for a product")
+        if self._last_open_exponent == start and not token.gap:
+            raise self._ambiguous("the exponent", "for 2^2n write 2^(2*n) or 2^2 * n")
+        right = self._signed()
+        # Papers write i(i+1)/2 x_i, and nobody divides by a symbol.
+        if after_division and not (token.gap and isinstance(right, Read)):
+            raise self._ambiguous("the divisor", "for 1/2n write 1/(2*n) or 1/2 * n")
+        if token.gap:
+            self._last_spaced_product = start
+        return op("*", left, right)
 
     def _signed(self) -> Expr:
         if sign := self._take("-", "+"):
             operand = self._nested(self._signed)
             return op("neg", operand) if sign == "-" else operand
         base = self._indexed()
-        return op("^", base, self._nested(self._signed)) if self._take("^", "**") else base
+        if not self._take("^"):
+            return base
+        exponent = self._nested(self._signed)
+        if self._tokens[self._at - 1].kind != "sign":
+            self._last_open_exponent = self._at
+        return op("^", base, exponent)
 
     def _indexed(self) -> Expr:
         value = self._atom()
-        while self._take("["):
-            value = Read(value, self._nested(self.expression))
-            self._expect("]")
+        while sign := self._take("[", "_"):
+            value = Read(value, self._enclosed("[") if sign == "[" else self._subscript())
         return value
+
+    def _subscript(self) -> Expr:
+        if opening := self._take("{", "("):
+            return self._enclosed(opening)
+        token = self._next
+        if token.kind not in ("number", "name") or token.gap:
+            raise self._unexpected("a subscript")
+        self._at += 1
+        return Num(int(token.text)) if token.kind == "number" else Name(token.text)
+
+    def _enclosed(self, opening: str) -> Expr:
+        inner = self._nested(self.expression)
+        self._expect(_CLOSING[opening])
+        return inner
 
     def _atom(self) -> Expr:
         token = self._next
         if truth := self._take("true", "false"):
             return Num(int(truth == "true"))
-        if self._take("("):
-            inner = self._nested(self.expression)
-            self._expect(")")
-            return inner
+        if opening := self._take(*_CLOSING):
+            inner = self._enclosed(opening)
+            if opening == "[" and not (isinstance(inner, Op) and inner.op in (*COMPARISONS, "and", "or", "not")):
+                raise InputError("on their own, square brackets hold a condition, as in [x[i] != x[i-1]]")
+            return op("abs", inner) if opening == "|" else inner
         if token.kind not in ("number", "digits", "name"):
             raise self._unexpected("a number, a name or '('")
         self._at += 1
         if token.kind == "number":
             return Num(int(token.text))
         if token.kind == "digits":
+            if len(token.text) - 2 > limits.WRITTEN_WORD:
+                raise InputError(f"a written word is longer than the limit of {limits.WRITTEN_WORD} symbols")
             return Digits(tuple(int(digit, 16) for digit in token.text[1:-1]))
-        if not self._take("("):
+        if token.text in self._values or not self._take("("):
             return Name(token.text)
         call = self._fold(token.text) if token.text in FOLDS else self._call(token.text)
         self._expect(")")
@@ -187,7 +249,7 @@ class _Parser:
         fewest, most = OPERATOR_ARITY[name]
         if not fewest <= len(args) <= most:
             wanted = str(fewest) if fewest == most else f"{fewest} to {most}"
-            raise InputError(f"{name} takes {wanted} arguments, not {len(args)}")
+            raise InputError(f"{name} takes {wanted} argument{'s' * (most > 1)}, not {len(args)}")
         return Op(name, tuple(args))
 
     def _fold(self, kind: str) -> Expr:

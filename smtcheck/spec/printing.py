@@ -66,10 +66,10 @@ def _operation(expr: Op) -> tuple[str, int]:
         case Op(sign, (left, right)) if sign in COMPARISONS:
             return f"{_at(_SUM, left)} {sign} {_at(_SUM, right)}", _COMPARISON
     left, right = expr.args
-    # A reader may take a/b*c either way, so a quotient before another factor gets brackets.
-    quotient = isinstance(left, Op) and left.op in ("/", "//", "%")
-    sign = " mod " if expr.op == "%" else expr.op
-    return f"{_at(_SIGN if quotient else _PRODUCT, left)}{sign}{_at(_SIGN, right)}", _PRODUCT
+    # A reader may take a/b*c either way, and `mod` in a sum or a comparison too, so these get brackets.
+    quotient = isinstance(left, Op) and left.op in ("/", "//")
+    first, second = _at(_SIGN if quotient else _PRODUCT, left), _at(_SIGN, right)
+    return (f"{first} mod {second}", _COMPARISON) if expr.op == "%" else (f"{first}{expr.op}{second}", _PRODUCT)
 
 
 def _chain(args: tuple[Expr, ...]) -> str | None:

@@ -13,7 +13,7 @@ _GROUPS_NAMED = 24
 
 def restate(spec: Spec, claims: Sequence[Claim]) -> list[str]:
     """One statement a line. Many steps are counted rather than listed."""
-    lines = _code_lines(spec.code)
+    lines = [*spec.notices, *_code_lines(spec.code)]
     if spec.channels:
         lines.append(f"Channel: {'; or '.join(map(restate_channel, spec.channels))}.")
     steps = [claim for claim in claims if isinstance(claim.statement, Step)]

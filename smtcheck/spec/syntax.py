@@ -6,6 +6,7 @@ The parser produces `Num`, `Name`, `Op`, `Fold`, `Read`, `Call` and `Digits`, wh
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import TypeAlias
 
 COMPARISONS = ("<", "<=", "==", "!=", ">=", ">")
@@ -124,6 +125,15 @@ def walk(expr: Expr) -> Iterator[Expr]:
         pending.extend(children(node))
 
 
+def fits(expr: Expr, depth: int, size: int) -> bool:
+    """Whether the tree has at most so many levels and nodes. Quick however large it is."""
+    level = [expr]
+    while level and depth > 0 and len(level) <= size:
+        depth, size = depth - 1, size - len(level)
+        level = list(islice((child for node in level for child in children(node)), size + 1))
+    return not level
+
+
 def free_names(expr: Expr) -> frozenset[str]:
     match expr:
         case Name(name):
@@ -134,9 +144,14 @@ def free_names(expr: Expr) -> frozenset[str]:
 
 
 def substitute(expr: Expr, name: str, value: Expr) -> Expr:
-    """`expr` with `value` for each free `name`. In the core no bound name is reused, so nothing is captured."""
+    """`expr` with `value` for each free `name`. A fold that would capture one of its names is renamed."""
     if expr == Name(name):
         return value
     if isinstance(expr, Fold) and expr.variable == name:
         return replace(expr, low=substitute(expr.low, name, value), high=substitute(expr.high, name, value))
+    if isinstance(expr, Fold) and expr.variable in free_names(value) and name in free_names(expr.body):
+        taken, fresh = free_names(value) | free_names(expr.body), expr.variable
+        while fresh in taken:
+            fresh += "0" if "#" in fresh else "#0"
+        expr = replace(expr, variable=fresh, body=substitute(expr.body, expr.variable, Name(fresh)))
     return map_children(expr, lambda child: substitute(child, name, value))

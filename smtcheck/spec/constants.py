@@ -1,0 +1,29 @@
+"""Work out the constant parts of an expression, so that one past a limit is refused when the spec is read."""
+
+from smtcheck.spec import limits
+from smtcheck.spec.arithmetic import OPERATIONS, PastLimitError, UndefinedError
+from smtcheck.spec.syntax import Expr, Num, Op, children
+
+
+def constant_value(expr: Expr) -> int | None:
+    """None if it has no value or depends on a name. Any part of it that passes a limit raises `PastLimitError`."""
+    parts = [constant_value(child) for child in children(expr)]
+    known = [part for part in parts if part is not None]
+    match expr:
+        case Num(value):
+            pass
+        case Op("^") if (parts[1] or 0) > limits.EXPONENT:
+            raise PastLimitError(f"an exponent passes the limit of {limits.EXPONENT}")
+        case Op(name) if name in OPERATIONS and len(known) == len(parts):
+            try:
+                value = OPERATIONS[name](*known)
+            except PastLimitError:
+                raise
+            except UndefinedError:
+                # A condition may guard it, so it is an error only once it is reached.
+                return None
+        case _:
+            return None
+    if value.bit_length() > limits.CONSTANT_BITS:
+        raise PastLimitError(f"a constant passes the limit of {limits.CONSTANT_BITS} bits")
+    return value

@@ -1,0 +1,197 @@
+"""The keys that each table takes, and their types. An ignored key could prove the wrong theorem, so none is."""
+
+from collections.abc import Callable, Mapping
+from typing import TypeAlias
+
+from smtcheck.errors import InputError
+from smtcheck.spec import limits
+from smtcheck.spec.document import Entry, quoted, suggestion
+
+FORMAT = 1
+_Rule: TypeAlias = Callable[[Entry], None]
+
+
+def validate(document: Entry) -> None:
+    # A newer format may have keys that this version does not know, so it is named first.
+    if "format" in document:
+        _number(1, 2**63)(document["format"])
+        if (version := document.get("format")) > FORMAT:
+            cause = f"format {version} is newer than this smtcheck, which reads format {FORMAT}; upgrade smtcheck"
+            raise document["format"].error(cause)
+    _table("the top level", _TOP)(document)
+    if "format" not in document:
+        raise document.error(f"`format` is missing: a spec starts with the line `format = {FORMAT}`")
+
+
+def _wrong(entry: Entry, wanted: str) -> InputError:
+    value = entry.value
+    match value:
+        case bool():
+            found = str(value).lower()
+        case int() | float():
+            found = f"the number {value}"
+        case str():
+            found = f"the text {quoted(value)}"
+        case _:
+            found = "a list" if isinstance(value, list) else "a table" if isinstance(value, dict) else "a date or time"
+    return entry.error(f"expected {wanted}, found {found}")
+
+
+def _of_type(wanted: str, *types: type) -> _Rule:
+    def rule(entry: Entry) -> None:
+        if type(entry.value) not in types:
+            raise _wrong(entry, wanted)
+
+    return rule
+
+
+_TEXT = _of_type("text in quotes", str)
+_TRUTH = _of_type("true or false, without quotes", bool)
+_EXPRESSION = _of_type("an expression in quotes, or a whole number", str, int)
+_RANGE = _of_type('a range in quotes, such as "1..n"', str)
+_LENGTHS = _of_type('lengths such as "3..12,all"', str, int)
+_TABLE = _of_type("a table", dict)
+
+
+def _number(lowest: int, highest: int) -> _Rule:
+    def rule(entry: Entry) -> None:
+        _of_type("a whole number, without quotes", int)(entry)
+        if not lowest <= entry.value <= highest:
+            raise entry.error(f"{entry.value} is outside the limits: {entry.key} runs from {lowest} to {highest}")
+
+    return rule
+
+
+def _label(entry: Entry) -> None:
+    _TEXT(entry)
+    if not entry.value.strip() or not entry.value.strip().isprintable():
+        raise _wrong(entry, "one line of printable text")
+    if len(entry.value) > limits.NAME_CHARACTERS:
+        raise entry.error(f"this is longer than the limit of {limits.NAME_CHARACTERS} characters")
+
+
+def _expectation(entry: Entry) -> None:
+    if entry.value not in ("proved", "refuted"):
+        raise _wrong(entry, '"proved" or "refuted"')
+
+
+def _some(rule: _Rule, most: int, empty: bool = True) -> _Rule:
+    """One value or a list of them."""
+
+    def each(entry: Entry) -> None:
+        items = entry.items()
+        if not items and not empty:
+            raise entry.error("the list is empty")
+        if len(items) > most:
+            raise items[most].error(f"there are more of these than the limit of {most}")
+        for item in items:
+            rule(item)
+
+    return each
+
+
+def _named(rule: _Rule, most: int) -> _Rule:
+    """A table whose keys the author chooses."""
+
+    def each(entry: Entry) -> None:
+        _of_type(f"a table, such as [{entry.key}] with single brackets", dict)(entry)
+        for number, key in enumerate(entry.value):
+            if number == most:
+                raise entry[key].error(f"`{entry.key}` has more entries than the limit of {most}")
+            if key in _NEVER_A_NAME and not isinstance(entry.get(key), dict):
+                raise entry[key].error(f"this key is under `{entry.key}`{_home(key)}")
+            rule(entry[key])
+
+    return each
+
+
+def _table(title: str, rules: Mapping[str, _Rule], *required: str) -> _Rule:
+    def each(entry: Entry) -> None:
+        _TABLE(entry)
+        for key in entry.value:
+            if key not in rules:
+                raise InputError(f"{entry[key].location}: unknown key {quoted(key)} in {title}{_advice(key, rules)}")
+        for key in entry.value:
+            rules[key](entry[key])
+        for key in required:
+            if key not in entry:
+                raise entry.error(f"{title} needs `{key}`")
+
+    return each
+
+
+def _home(key: str) -> str:
+    if key in _TOP and key != "let":
+        return "; it belongs at the top of the file, above the first table"
+    return next((f"; it belongs under [[{title}]]" for title, rules in _HOMES.items() if key in rules), "")
+
+
+def _advice(key: str, rules: Mapping[str, _Rule]) -> str:
+    if (synonym := _SYNONYMS.get(key.lower())) in rules:
+        return f"; did you mean {synonym!r}?"
+    return _home(key) or suggestion(key, rules) or f"; the keys there are {', '.join(rules)}"
+
+
+_LENGTH = _number(limits.MIN_LENGTH, limits.CHECK_LENGTH)
+_CHECK = {"name": _label, "term": _EXPRESSION, "modulus": _EXPRESSION, "range": _RANGE}
+_CHANNEL = dict.fromkeys(
+    ("deletions", "insertions", "burst", "substitutions", "transpositions", "asymmetric"),
+    _number(0, limits.ERRORS_PER_KIND),
+)
+_LET = _named(_EXPRESSION, limits.DEFINITIONS)
+SETTING_KEYS = {
+    "setting": _TEXT,
+    "words": _some(_TEXT, limits.STEP_VARIABLES),
+    "positions": _some(_TEXT, limits.STEP_VARIABLES),
+    "integers": _named(_RANGE, limits.STEP_VARIABLES),
+    "let": _LET,
+    "given": _some(_EXPRESSION, limits.CONDITIONS),
+    "case": _some(_EXPRESSION, limits.CONDITIONS, empty=False),
+}
+_CLAIM = {
+    "id": _label,
+    "list_size": _number(1, limits.LIST_SIZE),
+    "show": _some(_EXPRESSION, limits.CONDITIONS, empty=False),
+    "impossible": _TRUTH,
+    "query": _TRUTH,
+    "covers": _label,
+    **SETTING_KEYS,
+    **dict.fromkeys(("title", "place", "note", "consequence"), _TEXT),
+    "headline": _TRUTH,
+    "repair": _label,
+    "lengths": _some(_LENGTHS, limits.CHECK_LENGTH, empty=False),
+    "min_length": _LENGTH,
+    "expect": _expectation,
+    "first_failure": _LENGTH,
+}
+_TOP_VALUES = {
+    "format": _number(1, FORMAT),
+    **dict.fromkeys(("title", "provenance", "extends"), _TEXT),
+    "alphabet": _number(2, limits.ALPHABET),
+    "exclude_constant": _TRUTH,
+    "lengths": _CLAIM["lengths"],
+}
+_TOP = {
+    **_TOP_VALUES,
+    "check": _some(_table("[[check]]", _CHECK, "term"), limits.CHECKS),
+    "channel": _some(_table("[[channel]]", _CHANNEL), limits.CHANNELS),
+    "claim": _some(_table("[[claim]]", _CLAIM, "id"), limits.CLAIMS),
+    # A bare number here is far more often a stray or misspelt key than a constant sequence.
+    "sequence": _named(_of_type("a sequence's expression in quotes", str), limits.SEQUENCES),
+    "let": _LET,
+    "setting": _named(_table("a [setting.NAME]", SETTING_KEYS), limits.CLAIMS),
+}
+_HOMES = {"check": _CHECK, "channel": _CHANNEL, "claim": _CLAIM}
+_NEVER_A_NAME = {*_TOP_VALUES, *_CHANNEL, "modulus", "list_size", "min_length", "first_failure", "given", "show"}
+_SYNONYMS = {
+    "q": "alphabet",
+    "n": "lengths",
+    "l": "list_size",
+    "mod": "modulus",
+    "name": "id",
+    "id": "name",
+    "version": "format",
+    "assume": "given",
+    "premises": "given",
+    "conclusion": "show",
+}
