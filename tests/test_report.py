@@ -61,6 +61,12 @@ def test_every_n_starts_at_the_minimum_length():
     assert "proved for every n ≥ 5 and n = 3, by certificate" in conclude(run).sentence
 
 
+def test_the_count_of_claims_says_how_many_hold_for_every_n():
+    run = with_results(scn_run(9), held("theorem1", "all"), held("coverage", "all"))
+    assert conclude(run).details.startswith("Of 8 claims, 7 hold at the lengths checked (2 of them for every n) and")
+    assert conclude(scn_run(9, "all")).details.startswith("Of 8 claims, 7 hold for every n and")
+
+
 def test_a_witness_to_all_speaks_of_its_own_length():
     conclusion = conclude(run_of(vt_spec(), [found("vt", "all", VT_FAILS)]))
     assert (conclusion.tone, conclusion.sentence) == ("bad", "vt is refuted for n = 4.")
@@ -112,6 +118,12 @@ def test_a_step_is_vacuous_only_if_it_is_so_at_every_length():
     assert "Vacuous for n = 3." in render(run, "md")
 
 
+def test_vacuity_is_never_claimed_for_every_n():
+    text = render(with_results(audit_run(), held("empty", "all", "vacuous")), "md")
+    assert "Vacuous at the lengths probed." in text
+    assert "Its premises cannot hold at the lengths probed" in text
+
+
 def test_a_theorem_that_is_trivial_wherever_checked_is_not_green():
     conclusion = conclude(scn_run(3, 4, 5))
     assert conclusion.tone == "open"
@@ -155,7 +167,7 @@ def test_reasons_keep_their_lines_and_are_given_once():
     reason = "cannot rule out this pair:\n  x  = 0110\n  x' = 1001"
     run = with_results(scn_run(9), undecided("theorem1", 20, reason), undecided("theorem1", 21, reason))
     assert render(run, "md").count(reason) == 1
-    assert "n = 20..21: cannot rule out this pair:\n      x  = 0110\n      x' = 1001\n" in terminal(run)
+    assert "n = 20..21:\n    cannot rule out this pair:\n      x  = 0110\n      x' = 1001\n" in terminal(run)
 
 
 def test_lengths_merge_only_while_every_claim_agrees():

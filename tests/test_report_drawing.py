@@ -159,7 +159,7 @@ def test_a_table_in_the_conclusion_is_shown_beside_the_word():
 
 
 def test_a_definition_with_no_value_or_a_huge_one_does_not_stop_the_drawing():
-    claim = step('positions = ["p"]\nlet = { half = "p / 2" }\nshow = "(p % 2 == 0 and half > 0) or 10^5000 < p"')
+    claim = step('positions = ["p"]\nlet = { half = "p / 2" }\nshow = "(p % 2 == 0 and half > 0) or (10*p)^5000 < p"')
     text = drawing(claim, Witness(3, (), None, {"p": 1}))
     assert "half =" not in text
     assert "a number of 16610 bits" in " ".join(text.split())

@@ -101,4 +101,4 @@ def _thinned(line: list[_Point]) -> list[_Point]:
     for point in line:
         if not kept or point[0] - kept[-1][0] >= 9:
             kept.append(point)
-    return kept
+    return kept[:-1] + line[-1:] if len(kept) > 1 else kept

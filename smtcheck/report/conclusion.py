@@ -6,6 +6,7 @@ from typing import Literal
 from smtcheck.report.outcomes import Outcome, outcomes_of
 from smtcheck.report.text import counted, lengths_text, listed, sentence
 from smtcheck.results import Run
+from smtcheck.spec import limits
 
 _MOST_HEADLINES = 3
 
@@ -72,12 +73,13 @@ def _claims(number: int, one: str, many: str) -> list[str]:
 
 def _tally(outcomes: list[Outcome]) -> str:
     queries = [o for o in outcomes if o.claim.query and all(result.decided for result in o.results)]
+    held = [outcome for outcome in outcomes if outcome.is_proved and not outcome.unexpected]
+    general = [outcome for outcome in held if outcome.results[-1].n == "all"]
+    every = "for every n" + " claimed" * any(outcome.claim.min_length > limits.MIN_LENGTH for outcome in general)
+    some = "at the lengths checked" + f" ({len(general)} of them {every})" * bool(general)
+    where = every if len(general) == len(held) else some
     parts = [
-        *_claims(
-            sum(o.is_proved and not o.unexpected for o in outcomes),
-            "holds at the lengths checked",
-            "hold at the lengths checked",
-        ),
+        *_claims(len(held), f"holds {where}", f"hold {where}"),
         *_claims(sum(o.is_erratum for o in outcomes), "is false as expected", "are false as expected"),
         *_claims(len(queries), "is an answered query", "are answered queries"),
     ]
@@ -111,13 +113,9 @@ def _errata(among: list[Outcome], outcomes: list[Outcome]) -> str:
 
 def _details(run: Run, outcomes: list[Outcome], headlines: list[Outcome]) -> str:
     total = len(run.spec.claims)
-    covered = counted(total, "claim") if len(outcomes) == total else f"{len(outcomes)} of the spec's {total} claims"
-    parts = [f"The run has {counted(len(run.results), 'result')} on {covered}."]
-    if headlines and len(outcomes) > 1:
-        parts.append(sentence(_tally(outcomes)))
-    general = sum(any(r.n == "all" and r.verdict == "proved" for r in outcome.results) for outcome in outcomes)
-    if general and len(outcomes) > 1:
-        parts.append(f"{counted(general, 'claim is', 'claims are')} proved for every n.")
+    covered = f", on {len(outcomes)} of the spec's {total} claims" * (len(outcomes) < total)
+    parts = [sentence(_tally(outcomes))] if headlines and len(outcomes) > 1 else []
+    parts.append(f"The run has {counted(len(run.results), 'result')}{covered}.")
     weak = sum(result.evidence in ("solver", "enumeration") for result in run.results)
     if weak:
         parts.append(f"{counted(weak, 'result rests', 'results rest')} on a solver or a search, with no certificate.")

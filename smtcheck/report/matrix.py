@@ -26,7 +26,7 @@ _WORDS = {
 _FLAGS = {
     "/e": "by enumeration, with no certificate",
     "/s": "on a solver's word, with no certificate",
-    "/v": "its premises cannot hold even without the checksums",
+    "/v": "its premises cannot hold even when weakened",
     "~": "whether it is trivial or vacuous is unchecked",
     "!": "not what the spec expects",
 }
@@ -120,9 +120,12 @@ class Matrix:
         """The marks in use."""
         marks = {cell.mark for table in self.tables for row in table.rows for cell in row.cells if cell}
         words, flags = {mark.word for mark in marks}, {flag for mark in marks for flag in mark.flags}
+        last = (cell.results[0] for table in self.tables for row in table.rows if (cell := row.cells[-1]))
+        found = any(result.n == "all" and result.witness for result in last)
         return [
             *(LegendEntry(word, *entry, Mark(word).tone) for word, entry in _WORDS.items() if word in words),
             *(LegendEntry(flag, flag, meaning) for flag, meaning in _FLAGS.items() if flag in flags),
+            *[LegendEntry("all", "all", "every length at once; a witness there is for one length")] * found,
         ]
 
     @property

@@ -1,11 +1,12 @@
 """What a reader must see before the tables: errata, surprises, undecided results, vacuous steps and examples."""
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from smtcheck.report.diagram import Diagram, diagram_of
-from smtcheck.report.outcomes import Outcome, grouped, smallest_witness
+from smtcheck.report.outcomes import Outcome, grouped, probed, smallest_witness
 from smtcheck.report.text import lengths_text, plain, plain_lines, sentence
 from smtcheck.results import Result, Run
 from smtcheck.spec.restate import restate_claim
@@ -59,7 +60,8 @@ def sections_of(run: Run, outcomes: list[Outcome]) -> list[Section]:
 
 def statement_of(outcome: Outcome) -> str:
     """Without what the spec expects of it, which the result beside it says better."""
-    return plain(restate_claim(replace(outcome.claim, expect="proved", first_failure=None)))
+    text = plain(restate_claim(replace(outcome.claim, expect="proved", first_failure=None)))
+    return re.sub(r"(?<=[^.]\.) (?=[A-Z])", "\n", text)  # a line for each sentence
 
 
 def reason_of(run: Run, result: Result) -> str:
@@ -122,8 +124,8 @@ def _reasons(run: Run, outcome: Outcome, results: list[Result]) -> Notice:
 
 
 def _vacuous(outcome: Outcome) -> Notice:
-    lengths = lengths_text(result.n for result in outcome.results if result.decided)
-    why = Fact("Vacuous", f"Its premises cannot hold at any length decided (n = {lengths}), so it says nothing there.")
+    where = probed(result for result in outcome.results if result.decided)
+    why = Fact("Vacuous", f"Its premises cannot hold {where}, so it says nothing there.")
     return Notice(outcome, (why, Fact("Statement", verbatim=statement_of(outcome))))
 
 

@@ -41,6 +41,12 @@ def substance(result: Result) -> str | None:
     return result.substance.status if result.substance and holds(result) else None
 
 
+def probed(results: Iterable[Result]) -> str:
+    """Where substance was looked for. A result for all n is probed at a few lengths only, so never "every n"."""
+    fixed = [result.n for result in results if result.n != "all"]
+    return f"for n = {lengths_text(fixed)}" if fixed else "at the lengths probed"
+
+
 @dataclass(frozen=True)
 class Outcome:
     """One claim and its results, shortest length first."""
@@ -112,7 +118,7 @@ class Outcome:
         """The summary as a sentence, and another for the lengths at which a pass is hollow."""
         by_status = grouped(self.results, substance)
         words = {"trivial": "trivial", "vacuous": "vacuous", "unchecked": "not shown to have substance"}
-        hollow = [f"{word} {self.scope(by_status[status])}" for status, word in words.items() if status in by_status]
+        hollow = [f"{word} {probed(by_status[status])}" for status, word in words.items() if status in by_status]
         return " ".join(map(sentence, [self.summary(), *hollow]))
 
     def _uncovered(self, results: list[Result]) -> list[Result]:

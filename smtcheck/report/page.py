@@ -56,8 +56,8 @@ def _remarks(run: Run, results: tuple[Result, ...]) -> list[str]:
     """What a cell says besides its figures. Its lengths share a mark, so the first speaks for the substance."""
     first = results[0]
     remarks = list(dict.fromkeys(reason_of(run, result) for result in results if not result.decided))
-    if substance := record.substance_text(first):
-        remarks.append(f"Substance at n = {first.n}, {substance}")
+    if first.substance is not None:
+        remarks.append(f"Substance (n = {first.n}): {plain(first.substance.note)}.")
     if (witness := first.witness) and witness.length <= LONGEST_SPELT:
         parts = [f"n = {witness.length}", *witness.codewords, *(f"{k} = {v}" for k, v in witness.values.items())]
         parts += [f"received {witness.received}"] if witness.received else []

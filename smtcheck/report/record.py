@@ -76,12 +76,12 @@ def identity(run: Run) -> list[tuple[str, str]]:
 
 
 def untrusted(run: Run) -> str:
-    text = "The solvers and searches are not trusted: the kernel rechecks their certificates and witnesses."
-    exceptions = {"solver": "the SMT solver's answer", "enumeration": "the exhaustive search"}
-    for evidence, trusted in exceptions.items():
-        used = sum(result.evidence == evidence for result in run.results)
-        text += f" Where the evidence is '{evidence}' ({used or 'none'} here), {trusted} is trusted as well."
-    return text
+    exceptions = sum(result.evidence in ("solver", "enumeration") for result in run.results)
+    return (
+        "The solvers and searches are not trusted: the kernel rechecks their certificates and witnesses. "
+        "The exceptions are results whose evidence is 'solver' or 'enumeration', which rest on the SMT solver or on "
+        f"the exhaustive search. This run has {exceptions or 'none'}."
+    )
 
 
 def recheck_command(run: Run, results: Sequence[Result] = ()) -> str:

@@ -64,9 +64,10 @@ def _section(section: Section, width: int) -> Iterator[Text]:
         name = notice.outcome.id
         yield from _prose(name if notice.heading == name else f"{name}  {notice.heading}", width, 0, 2, "bold")
         for fact in notice.facts:
-            first, *rest = (fact.text or fact.verbatim).split("\n")
-            yield from _prose(f"{fact.label}: {first}", width, 2, 2)
-            for line in rest:
+            lines = fact.verbatim.split("\n")
+            beside = fact.text or (lines.pop() if len(lines) == 1 else "")
+            yield from _prose(f"{fact.label}: {beside}", width, 2, 2)
+            for line in lines:
                 yield from _prose(line, width, 4, 2)
             if fact.diagram is not None:
                 yield from (Text(f"    {line}".rstrip()) for line in drawn(fact.diagram).split("\n"))

@@ -73,7 +73,9 @@ def _tabular(table: Table, spelt: bool, titled: bool) -> Iterator[str]:
         yield rf"\cmidrule(l){{2-{len(widths) + 1}}}"
     yield " & ".join(["Claim", *map(_heading, table.headings, widths)]) + r" \\"
     yield r"\midrule"
-    for row in table.rows:
+    for number, row in enumerate(table.rows):
+        if titled and number:
+            yield r"\addlinespace[2pt]"
         name, *title = map(tex_text, _names(row, titled))
         label = rf"\raggedright {name}" + "".join(rf"\newline\emph{{{text}}}" for text in title)
         marks = [cell.mark.text(spelt) if cell else "" for cell in row.cells]
