@@ -6,12 +6,13 @@ from itertools import product
 import numpy as np
 
 from smtcheck.codes.checksums import residues
-from smtcheck.codes.columns import Column, Program
+from smtcheck.codes.columns import Column, Program, label_rows
 from smtcheck.codes.unrolling import unroll_code
 from smtcheck.errors import OutOfReachError
 from smtcheck.spec.model import Code, Word
 
-_BLOCK_WORDS = 2**19
+_SAMPLE = 2**14
+_BLOCK_WORDS = 2**18
 _BLOCK_BYTES = 2**25
 
 
@@ -35,6 +36,13 @@ class Residues:
         """For a matrix with a word in each row, a column for each check."""
         symbols = np.ascontiguousarray(words.T).view(np.int8)
         return [np.broadcast_to(column, len(words)) for column in self._run(list(symbols), (len(words),))]
+
+    def chance_of_one_class(self) -> float:
+        """About how likely two random words are to share their residues, from a fixed sample."""
+        q, n = self._code.alphabet, self._n
+        sample = np.random.default_rng(0).integers(q, size=(min(_SAMPLE, q**n), n), dtype=np.int8)
+        counts = np.bincount(label_rows(self.of_rows(sample), len(sample))[0])
+        return int(counts @ (counts - 1)) / (len(sample) * (len(sample) - 1))
 
     def prefixes(self) -> list[Word]:
         """A block holds the words that share all but their last `free` symbols."""

@@ -10,8 +10,9 @@ from itertools import product
 import numpy as np
 
 from smtcheck.codes.batches import Residues
+from smtcheck.codes.checksums import moduli
 from smtcheck.codes.columns import Column, row_codes, run_starts, type_for
-from smtcheck.codes.graph import VALUE_BITS, bounds, magnitude
+from smtcheck.codes.graph import VALUE_BITS, Node, Term, bounds, magnitude
 from smtcheck.codes.trellis import Layer, trellis
 from smtcheck.errors import OutOfReachError
 from smtcheck.spec.model import Code
@@ -46,7 +47,7 @@ def count_classes(code: Code, n: int) -> Census:
     batch, q = Residues(code, n), code.alphabet
     if any(magnitude(residue).bit_length() > VALUE_BITS for residue in batch.unrolled.residues):
         raise OutOfReachError(f"a residue passes the limit of {VALUE_BITS} bits")
-    ranges = [bounds(residue) for residue in batch.unrolled.residues]
+    ranges = list(map(_range, batch.unrolled.residues, moduli(code, n)))
     lows, widths = [low for low, _ in ranges], [high - low + 1 for low, high in ranges]
     try:
         census = _through_trellis(code, batch, lows, widths)
@@ -59,6 +60,12 @@ def count_classes(code: Code, n: int) -> Census:
         for key in _keys(batch.of_rows(constant), lows, widths, (q,)):
             census.counts[key if census.keys is None else np.searchsorted(census.keys, key)] -= 1
     return census
+
+
+def _range(residue: Term, modulus: int | None) -> tuple[int, int]:
+    """A sum that the modulus really reduces needs the whole width, even if its residues span less."""
+    reduced = isinstance(residue, Node) and residue.op == "%" and residue.args[1] == modulus
+    return (0, modulus - 1) if reduced and modulus else bounds(residue)
 
 
 def _key_cost(widths: list[int]) -> int:
@@ -83,6 +90,9 @@ def _through_trellis(code: Code, batch: Residues, lows: list[int], widths: list[
     fits = max(layer.states for layer in layers) * cells * cost <= TABLE_CELLS and table_work <= TABLE_WORK
     if fits and cells <= q ** len(layers) and sum(width > 1 for width in widths) <= 8:
         return Census(lows, widths, _count_in_tables(layers, q, start, widths))
+    # Rows cannot be fewer than classes, and a sample shows at once when those are far too many.
+    if min(cells, q ** len(layers)) > ROWS and batch.chance_of_one_class() < 1 / (8 * ROWS):
+        raise OutOfReachError(f"the classes pass the limit of {ROWS}")
     sums, counts = _count_in_rows(layers, q, start, widths)
     return Census(lows, widths, counts, _keys(sums, [0] * len(widths), widths, counts.shape))
 
@@ -107,7 +117,8 @@ def _count_in_tables(layers: list[Layer], q: int, start: list[int], widths: list
         following = np.zeros((layer.states, *shape), tables.dtype)
         for edge, target in enumerate(layer.targets.tolist()):
             for pieces in product(*(_rotation(int(layer.gains[k][edge]), widths[k]) for k in axes)):
-                following[(target, *(to for _, to in pieces))] += tables[(edge // q, *(of for of, _ in pieces))]
+                source: tuple[int | slice, ...] = (edge // q, *(piece for piece, _ in pieces))
+                following[(target, *(piece for _, piece in pieces))] += tables[source]
         tables = following
     return tables.ravel()
 

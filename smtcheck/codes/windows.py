@@ -1,4 +1,4 @@
-"""Checks whose term reads only symbols near i, so that one error changes their sum in a way that is cheap to predict."""
+"""Checks whose term reads only symbols near i, so that what one error does to their sum is cheap to predict."""
 
 from collections.abc import Callable
 
@@ -55,7 +55,7 @@ class Window:
         fault, term = self._program.run({self._index: clipped, **given})
         if (fault & inside).any():
             raise NotLocalError
-        return term.astype(self.sum_type) * inside
+        return np.where(inside, term.astype(self.sum_type), 0)
 
     def reduced(self, sums: Column) -> Column:
         return sums if self.modulus is None else sums % self.modulus

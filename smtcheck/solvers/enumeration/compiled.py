@@ -13,14 +13,21 @@ from smtcheck.codes.columns import Column
 from smtcheck.solvers.enumeration.packing import CHANGE, CUT, LOWER, PUT, SWAP
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
+# Numba compiles a callee again for each literal argument, unless it is cast.
+_int64 = cast(Callable[[object], int], np.int64)
 _COUNT_BITS = 7  # enough for the largest list size, plus one
 _COUNT_MASK = (1 << _COUNT_BITS) - 1
 _LANES = 256
-_BATCH = 4 * _LANES
+_BATCH = 8 * _LANES
+
+
+def _entry(function: _Function) -> _Function:
+    return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
 
 
 def _compiled(function: _Function) -> _Function:
-    return cast(_Function, numba.njit(cache=True, nogil=True)(function))
+    """Cached as part of each entry that calls it. Python cannot call it, which halves the time to compile."""
+    return cast(_Function, numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(function))
 
 
 @_compiled
@@ -32,14 +39,20 @@ def _slots_for(values: int) -> int:
 
 
 @_compiled
+def _clear(table: Column, slots: int) -> None:
+    for slot in range(np.uint64(slots)):
+        table[slot] = 0
+
+
+@_compiled
 def _tally(table: Column, slots: int, value: int) -> int:
-    """Count a positive value in a table that has an empty slot left, and return its count. The values are kept whole."""
+    """Count a positive value in a table that has an empty slot left, and return its count. Values are kept whole."""
     slot = (value * 0x1E3779B97F4A7C15 >> 36) & slots - 1
     while table[np.uint64(slot)] != 0 and table[np.uint64(slot)] >> _COUNT_BITS != value:
         slot = slot + 1 & slots - 1
     count = min((table[np.uint64(slot)] & _COUNT_MASK) + 1, _COUNT_MASK)
     table[np.uint64(slot)] = value << _COUNT_BITS | count
-    return int(count)
+    return count
 
 
 @_compiled
@@ -52,7 +65,10 @@ def _outcomes(word: int, length: int, kind: int, size: int, q: int, bits: int, o
             out[count] = word & (1 << place * bits) - 1 | rest >> size * bits << place * bits
             count += place == length - size or (rest ^ rest >> size * bits) & mask != 0
     elif kind == PUT:
-        for number in range(q**size):
+        blocks = 1
+        for _ in range(size):
+            blocks *= q
+        for number in range(blocks):
             block = _packed(number, size, q, bits)
             for place in range(length + 1):
                 rest = word >> place * bits
@@ -98,11 +114,13 @@ def _expand(word: int, length: int, routes: Column, q: int, bits: int, rows: Col
         current[0], count, size, step = word, 1, length, 0
         while routes[route, step, 0] >= 0:
             kind, width = routes[route, step, 0], routes[route, step, 1]
-            kept = _outcomes(current[0], size, kind, width, q, bits, following)
-            if count > 1:
-                ways = (size + 1) * (1 if kind != PUT and kind != CHANGE else (q - 1) * q ** (width - 1)) + q**width
+            if count == 1:
+                kept = _outcomes(current[0], size, kind, width, q, bits, following)
+            else:
+                ways = size + 2 << (bits * width - (q == 2) if kind in (PUT, CHANGE) else 0)
                 slots = min(_slots_for(count * ways), len(seen))
-                seen[:slots], kept = 0, 0
+                kept = 0
+                _clear(seen, slots)
                 for k in range(count):
                     for j in range(_outcomes(current[k], size, kind, width, q, bits, made)):
                         following[kept] = made[j]
@@ -114,14 +132,14 @@ def _expand(word: int, length: int, routes: Column, q: int, bits: int, rows: Col
         total += count
     if len(routes) > 1:
         slots, count, total = _slots_for(total), total, 0
-        seen[:slots] = 0
+        _clear(seen, slots)
         for k in range(count):
             ball[total] = ball[k]
             total += _tally(seen, slots, ball[k]) == 1
     return total
 
 
-@_compiled
+@_entry
 def search_received(
     keys: Column, q: int, bits: int, size: int,
     routes: Column, most: int, length: int, first: int, last: int, suspects: Column,
@@ -133,7 +151,7 @@ def search_received(
         received = _packed(number, length, q, bits) | 1 << length * bits
         count = _expand(received, length, routes, q, bits, rows, seen)
         slots = _slots_for(count)
-        seen[:slots] = 0
+        _clear(seen, slots)
         for k in range(count):
             ball[k] = keys[np.uint64(ball[k] & len(keys) - 1)]  # apart from the tally, so that cache misses overlap
         for k in range(count):
@@ -158,7 +176,8 @@ def _tally_balls(
     slots = min(_slots_for(len(words) * typical), len(table))
     parts, part, ball = 1 + 2 * len(words) * typical // len(table), 0, rows[0]
     while part < parts:
-        table[:slots], filled = 0, 0
+        filled = 0
+        _clear(table, slots)
         for word in words:
             for k in range(_expand(word & (1 << n * bits) - 1 | 1 << n * bits, n, routes, q, bits, rows, seen)):
                 if parts > 1 and (ball[k] * 0x2545F4914F6CDD1D >> 33 & 0x7FFFFFFF) * parts >> 31 != part:
@@ -184,69 +203,103 @@ def _tally_balls(
 
 
 @_compiled
-def _compare(pairs: Column, count: int, symbols: int, bits: int, states: Column, reach: int, work: Column) -> None:
-    """Set `pairs[2, k]` to 0 if `pairs[0, k]` and `pairs[1, k]` may share a received word, judging by their start.
+def _compare(lanes: Column, count: int, symbols: int, bits: int, states: Column, work: Column, far: Column) -> None:
+    """Set `far[k]` to 0 if the two or three words `lanes[:, k]` are close, judging by their first `symbols`; else to 1.
 
-    For each state of `alignment_table`, a row of `work` has ones from the first mismatch that the alignment cannot
-    get past; 0 if there is none. Getting as far as possible is never worse. The loops are over lanes, to vectorise.
+    For each state of `alignment_table`, a row of `work` has ones from the first column that the alignment cannot get
+    past; 0 if there is none. Getting as far as possible is never worse. The loops are over lanes, to vectorise.
     """
-    lowest = ((1 << symbols * bits) - 1) // ((1 << bits) - 1)
-    step = np.uint32(bits) & np.uint32(31)
-    for first in range(0, count, _LANES):
-        lanes = np.uint64(min(_LANES, count - first + 31 & -32))
-        left, right, verdict = pairs[0, first:], pairs[1, first:], pairs[2, first:]
-        for diagonal in range(2 * reach + 1):
-            mismatches, shift = work[len(states) + diagonal], min(abs(diagonal - reach) * bits, 31)
-            ahead, behind = (np.uint32(shift), np.uint32(0)) if diagonal > reach else (np.uint32(0), np.uint32(shift))
-            inside = np.uint32(lowest & (lowest >> ahead << behind) if shift < 31 else 0)
-            if bits == 1:
-                for k in range(lanes):
-                    mismatches[k] = (left[k] ^ _shifted(right[k], ahead, behind)) & inside
-            else:
-                third, fourth = np.uint32(min(2, bits - 1)) & np.uint32(31), np.uint32(bits - 1) & np.uint32(31)
-                for k in range(lanes):
-                    bad = np.uint32(left[k] ^ _shifted(right[k], ahead, behind))
-                    mismatches[k] = (bad | bad >> np.uint32(1) | bad >> third | bad >> fourth) & inside
-        for k in range(lanes):
-            verdict[k] = 1
-        for state in range(1, len(states)):
-            cut, other_cut, changed = work[states[state, 0]], work[states[state, 1]], work[states[state, 2]]
-            mismatches, stuck = work[len(states) + states[state, 3]], work[state]
-            # A missing state's row is all ones, which must not be shifted.
-            cut_step = step if states[state, 0] else np.uint32(0)
-            changed_step = step if states[state, 2] else np.uint32(0)
-            for k in range(lanes):
-                ahead_of = np.uint32(cut[k] << cut_step) & other_cut[k] & np.uint32(changed[k] << changed_step)
-                bad = np.uint32(mismatches[k] & ahead_of)
-                stuck[k] = bad | np.uint32(np.uint32(0) - bad)
-            if states[state, 4]:
-                for k in range(lanes):
-                    verdict[k] &= np.uint32(stuck[k] != 0)
+    inside, mismatches, third = np.uint32(0), np.uint64(len(work) - 1), np.uint64(len(lanes) - 1)
+    for first in range(np.uint64(0), np.uint64(count), np.uint64(_LANES)):
+        width = np.uint64(min(_LANES, count - _int64(first) + 31 & -32))
+        for k in range(width):
+            far[first + k] = 1
+        for state in range(np.uint64(1), np.uint64(len(states))):
+            cut0, cut1, cut2, changed = states[state, 3], states[state, 4], states[state, 5], states[state, 6]
+            if changed == 0:  # the first state with these losses
+                lost0, lost1 = np.uint32(states[state, 0] * bits), np.uint32(states[state, 1] * bits)
+                lost2 = np.uint32(states[state, third] * bits)
+                common = max(symbols * bits - _int64(max(lost0, lost1, lost2)), 0)
+                inside = np.uint32(((1 << common) - 1) // ((1 << bits) - 1))
+                for k in range(width):
+                    one, other = _down(lanes[0, first + k], lost0), _down(lanes[1, first + k], lost1)
+                    work[mismatches, k] = one ^ other | one ^ _down(lanes[third, first + k], lost2)
+                for _ in range(bits - 1):  # gather a symbol's differences in its lowest bit
+                    for k in range(width):
+                        work[mismatches, k] |= work[mismatches, k] >> np.uint32(1)
+            step = np.uint32(bits if changed else 0)  # a missing state's row is all ones, and must stay so
+            for k in range(width):
+                onward = work[cut0, k] & work[cut1, k] & work[cut2, k] & _up(work[changed, k], step)
+                work[state, k] = _from_lowest(np.uint32(work[mismatches, k] & onward & inside))
+            if states[state, 7]:
+                for k in range(width):
+                    far[first + k] &= work[state, k] != 0
 
 
 @_compiled
-def _shifted(word: np.uint32, down: np.uint32, up: np.uint32) -> np.uint32:
-    return np.uint32(np.uint32(word >> (down & np.uint32(31))) << (up & np.uint32(31)))
+def _compare_unrolled(pairs: Column, count: int, symbols: int, far: Column) -> None:
+    """`_compare` for the commonest table, held in registers: binary pairs, with one loss and two mismatches."""
+    whole, shorter, one = np.uint32((1 << symbols) - 1), np.uint32((1 << symbols - 1) - 1), np.uint32(1)
+    for k in range(np.uint64(count + 31 & -32)):
+        x, y = pairs[0, k], pairs[1, k]
+        none_cut, both_cut = np.uint32((x ^ y) & whole), np.uint32(_down(x ^ y, one) & shorter)
+        x_cut, y_cut = np.uint32((_down(x, one) ^ y) & shorter), np.uint32((x ^ _down(y, one)) & shorter)
+        for _ in range(2):
+            start = _from_lowest(none_cut)
+            left, right = _from_lowest(np.uint32(x_cut & start)), _from_lowest(np.uint32(y_cut & start))
+            end = _from_lowest(np.uint32(both_cut & left & right))
+            none_cut, both_cut = np.uint32(none_cut & start + start), np.uint32(both_cut & end + end)
+            x_cut, y_cut = np.uint32(x_cut & left + left), np.uint32(y_cut & right + right)
+        start = _from_lowest(none_cut)
+        left, right = _from_lowest(np.uint32(x_cut & start)), _from_lowest(np.uint32(y_cut & start))
+        far[k] = np.uint32(both_cut & left & right) != 0
 
 
 @_compiled
-def _by_symbol_sum(words: Column, n: int, bits: int, gap: int, ordered: Column, starts: Column, ends: Column) -> None:
-    """Sort the words by the sum of their symbols. From `ends[k]` on, the sums pass word k's by more than `gap`."""
-    lowest, largest = ((1 << n * bits) - 1) // ((1 << bits) - 1), n * ((1 << bits) - 1)
-    starts[: largest + 2] = 0
-    sums = ends[len(words) :]
-    for k in range(len(words)):
-        sums[k] = 0
-        for bit in range(bits):
-            sums[k] += _ones(words[k] >> bit & lowest) << bit
-        starts[sums[k] + 1] += 1
-    for total in range(largest + 1):
-        starts[total + 1] += starts[total]
-    for k in range(len(words)):
-        ordered[starts[sums[k]]], ends[starts[sums[k]]] = words[k], sums[k]
-        starts[sums[k]] += 1
-    for k in range(len(words)):
-        ends[k] = starts[min(ends[k] + gap, largest)]
+def _from_lowest(lane: np.uint32) -> np.uint32:
+    """Ones from the lowest one upwards."""
+    return np.uint32(lane | np.uint32(np.uint32(0) - lane))
+
+
+@_compiled
+def _up(lane: np.uint32, shift: np.uint32) -> np.uint32:
+    """The mask lets the compiler keep to 32-bit lanes."""
+    return np.uint32(lane << (shift & np.uint32(31)))
+
+
+@_compiled
+def _down(lane: np.uint32, shift: np.uint32) -> np.uint32:
+    return np.uint32(lane >> (shift & np.uint32(31)))
+
+
+@_compiled
+def _list_pairs(heads: Column, first: int, members: int, pairs: Column) -> tuple[int, int]:
+    """Pair words from the `first` on with all later ones, up to a batch. Returns the next word, and the pairs."""
+    last, filled = first, 0
+    while last < members and filled < _BATCH:
+        later, head, place, following = members - last - 1, heads[last], np.uint64(filled), np.uint64(last + 1)
+        # Whole vectors only: what runs over is overwritten or ignored.
+        for k in range(np.uint64(later + 31 & -32)):
+            pairs[0, place + k] = head
+        for k in range(np.uint64(later + 31 & -32)):
+            pairs[1, place + k] = heads[following + k]
+        last, filled = last + 1, filled + later
+    return last, filled
+
+
+@_compiled
+def _list_close(far_eights: Column, count: int, close: Column) -> int:
+    """List the lanes that are not far. They are few, so a product gathers eight bytes of verdicts into eight bits."""
+    found = 0
+    for first in range(0, count, 32):
+        far = 0
+        for k in range(4):
+            far |= (far_eights[np.uint64((first >> 3) + k)] * 0x0102040810204080 >> 56 & 255) << 8 * k
+        near = ~far & (1 << min(count - first, 32)) - 1
+        while near:
+            close[np.uint64(found)] = first + _ones((near & -near) - 1)
+            near, found = near & near - 1, found + 1
+    return found
 
 
 @_compiled
@@ -259,82 +312,80 @@ def _ones(value: int) -> int:
 
 
 @_compiled
-def _keep_mutual(
-    group: Column, count: int, size: int, pairs: Column,
-    symbols: int, bits: int, states: Column, reach: int, work: Column,
-) -> int:  # fmt: skip
-    """After `group[0]`, keep the words that may share a received word with `size` - 1 others. Returns how many in all."""
-    if size < 2 or count * count > _BATCH:
-        return count
-    others = count - 1
-    for k in range(others * others):
-        pairs[0, k], pairs[1, k] = group[1 + k // others], group[1 + k % others]
-    _compare(pairs, others * others, symbols, bits, states, reach, work)
-    kept = 1
-    for j in range(others):
-        close = 0
-        for k in range(j * others, (j + 1) * others):
-            close += pairs[2, k] == 0
-        group[kept] = group[1 + j]
-        kept += close >= size
-    return kept
+def _list_triples(pairs: Column, close: Column, first: int, last: int, triples: Column, filled: int) -> int:
+    """Add every triple that two of the pairs `close[first:last]` make. They all start with one word."""
+    for j in range(first, last):
+        for k in range(j + 1, last):
+            triples[0, filled], triples[1, filled] = pairs[0, close[j]], pairs[1, close[j]]
+            triples[2, filled] = pairs[1, close[k]]
+            filled += 1
+    return filled
 
 
-@_compiled
+@_entry
 def search_classes(
     entries: Column, n: int, q: int, bits: int, size: int, routes: Column, most: int, typical: int, table_slots: int,
-    states: Column, reach: int, gap: int, paired: int, suspects: Column,
+    pair_states: Column, triple_states: Column, unrolled: bool, paired: int, suspects: Column,
 ) -> int:  # fmt: skip
     """Name each received word that comes from over `size` entries with one key. The entries are sorted.
 
-    In a class of up to `paired` words, balls are worked out only for a word and those later ones that are close to it.
+    In a class of up to `paired` words, the first word of such a list is close to `size` later ones, and to each two of
+    them together. Only then are their balls worked out.
     """
     rows, seen = np.empty((4, most + 1), np.int64), np.empty(_slots_for(most), np.int64)
-    table, starts = np.empty(table_slots, np.int64), np.empty(n * (1 << bits) + 2, np.int64)
-    ordered, group, ends = np.empty(paired, np.int64), np.empty(paired, np.int64), np.empty(2 * paired, np.int64)
-    pairs, mutual = np.empty((3, paired + 2 * _BATCH), np.uint32), np.empty((3, 2 * _BATCH), np.uint32)
-    work, heads = np.empty((len(states) + 2 * reach + 1, _LANES), np.uint32), np.empty(paired + 8, np.uint32)
-    work[0] = 0xFFFFFFFF
-    left, right, verdict = pairs[0], pairs[1], pairs[2]
-    symbols, found, end = min(n, 32 // bits), np.int64(0), 0
+    table, room = np.empty(table_slots, np.int64), paired + _BATCH + 64 & -32
+    group, close, plans = np.empty(room, np.int64), np.empty(room, np.int64), np.empty((room, 6), np.int64)
+    heads, pairs, triples = np.empty(room, np.uint32), np.empty((2, room), np.uint32), np.empty((3, room), np.uint32)
+    # Rows a power of two apart would share cache sets.
+    work = np.empty((max(len(pair_states), len(triple_states)) + 1, _LANES + 16), np.uint32)
+    for k in range(_LANES):
+        work[0, k] = 0xFFFFFFFF
+    far_eights = np.empty(room // 8, np.int64)
+    far, symbols, found, end = far_eights.view(np.uint8), min(n, 32 // bits), _int64(0), 0
     while end < len(entries) and found < len(suspects):
         start = end
         while end < len(entries) and entries[end] >> n * bits == entries[start] >> n * bits:
             end += 1
-        members = end - start
+        members, last = end - start, _int64(0)
         if members <= size:
             continue
         if members > paired:
             words = entries[start:end]
             found = _tally_balls(words, n, q, bits, size, routes, typical, rows, seen, table, suspects, found)
             continue
-        _by_symbol_sum(entries[start:end], n, bits, gap, ordered, starts, ends)
         for k in range(members):
-            heads[k] = ordered[k]
-        queued = anchor = 0
-        while anchor < members and found < len(suspects):
-            filled = 0
-            while queued < members and filled < _BATCH:
-                later, head = ends[queued] - queued - 1, heads[queued]
-                for k in range(np.uint64(later)):
-                    left[np.uint64(filled) + k], right[np.uint64(filled) + k] = head, heads[np.uint64(queued + 1) + k]
-                filled, queued = filled + later, queued + 1
-            _compare(pairs, filled, symbols, bits, states, reach, work)
-            filled = 0
-            while anchor < queued and found < len(suspects):
-                later, far = ends[anchor] - anchor - 1, np.uint32(0)
-                for k in range(np.uint64(later)):
-                    far = np.uint32(far + verdict[np.uint64(filled) + k])
-                if later - far >= size:
-                    group[0], count = ordered[anchor], np.int64(1)
-                    for j in range(later):
-                        if verdict[filled + j] == 0:
-                            group[count] = ordered[anchor + 1 + j]
-                            count += 1
-                    count = _keep_mutual(group, count, size, mutual, symbols, bits, states, reach, work)
-                    if count > size:
-                        found = _tally_balls(
-                            group[:count], n, q, bits, size, routes, typical, rows, seen, table, suspects, found
-                        )
-                filled, anchor = filled + later, anchor + 1
-    return int(found)
+            heads[k] = entries[start + k]
+        while last < members:
+            first = last
+            last, pair_count = _list_pairs(heads, first, members, pairs)
+            if unrolled:
+                _compare_unrolled(pairs, pair_count, symbols, far)
+            else:
+                _compare(pairs, pair_count, symbols, bits, pair_states, work, far)
+            close_count = _list_close(far_eights, pair_count, close)
+            planned, past, offset, filled = 0, _int64(0), 0, _int64(0)
+            for word in range(first, last):
+                own, before, later = past, filled, members - word - 1
+                while past < close_count and close[past] < offset + later:
+                    past += 1
+                if past - own >= size:
+                    if len(triple_states) > 1 and filled + (past - own) * (past - own) // 2 <= _BATCH:
+                        filled = _list_triples(pairs, close, own, past, triples, filled)
+                    plans[planned, 0], plans[planned, 1], plans[planned, 2] = start + word, offset, own
+                    plans[planned, 3], plans[planned, 4], plans[planned, 5] = past, before, filled
+                    planned += 1
+                offset += later
+            _compare(triples, filled, symbols, bits, triple_states, work, far)
+            for k in range(planned):
+                entry, offset, own = plans[k, 0], plans[k, 1], plans[k, 2]
+                past, before, after = plans[k, 3], plans[k, 4], plans[k, 5]
+                close_triples = 0
+                for j in range(before, after):
+                    close_triples += far[j] == 0
+                if found < len(suspects) and (before == after or close_triples >= size * (size - 1) // 2):
+                    group[0] = entries[entry]
+                    for j in range(own, past):
+                        group[1 + j - own] = entries[entry + 1 + close[j] - offset]
+                    words = group[: 1 + past - own]
+                    found = _tally_balls(words, n, q, bits, size, routes, typical, rows, seen, table, suspects, found)
+    return found

@@ -1,6 +1,7 @@
 """A key for every word, a block at a time. Words of one class have one key; other words rarely share it."""
 
 from functools import cached_property
+from random import Random
 
 import numpy as np
 
@@ -9,18 +10,15 @@ from smtcheck.codes.columns import Column
 from smtcheck.solvers.enumeration import packing
 from smtcheck.spec.model import Code, Word
 
-_MIXER = np.uint64(0x9E3779B97F4A7C15)
 _PRIME = 2**61 - 1
 
 
 def mixed(residues: list[Column], shape: tuple[int, ...]) -> Column:
     """64 bits for each word, of which the highest are the best mixed."""
-    keys = np.zeros(shape, np.uint64)
+    keys, random = np.zeros(shape, np.uint64), Random(0)
     for column in residues:
         folded = (column % _PRIME).astype(np.int64) if column.dtype.hasobject else column
-        keys ^= keys >> np.uint64(29)
-        np.add(keys, folded, out=keys, dtype=np.uint64, casting="unsafe")
-        keys *= _MIXER
+        keys += np.multiply(folded, np.uint64(random.getrandbits(64) | 1), dtype=np.uint64, casting="unsafe")
     return keys.ravel()
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from smtcheck.codes.columns import Column
 from smtcheck.errors import OutOfReachError
 from smtcheck.results import Witness
-from smtcheck.solvers.enumeration import compiled, packing, strategy
+from smtcheck.solvers.enumeration import closeness, compiled, packing, strategy
 from smtcheck.solvers.enumeration.keys import Keys
 from smtcheck.solvers.enumeration.threads import first_answer
 from smtcheck.spec.model import Channel, Code, ListBound, Word
@@ -24,14 +24,11 @@ def search_classes(bound: ListBound, n: int, cores: int, judge: Judge) -> Witnes
     q, channels = bound.code.alphabet, strategy.acting_channels(bound, n)
     bits, routes = packing.symbol_bits(q), list(map(packing.forward, channels))
     most, made, typical = strategy.ball_sizes(routes, n, q)
-    budgets = packing.mismatch_budgets(channels)
-    states = packing.alignment_table(budgets)
-    # Comparing pairs costs in proportion to the square of a class's size, and tallying balls to its size.
-    break_even = 2 * made * 2 * strategy.MADE_WORD / ((len(states) + 8) * strategy.ALIGNMENT_STATE)
-    paired = min(int(break_even), strategy.PAIRED_CLASS) if len(states) <= strategy.ALIGNMENT_STATES else 0
-    gap = (q - 1) * max(deleted + changed for deleted, changed in enumerate(budgets))
+    pairs, triples = closeness.alignment_table(channels, 2), closeness.alignment_table(channels, 3)
+    budgets = closeness.mismatch_budgets(channels, 2)
     ball = (packing.route_table(routes), most, math.ceil(typical), TALLY_SLOTS)
-    comparison = (states, len(budgets) - 1, gap, paired)
+    paired = strategy.paired_class(len(pairs), made, typical)
+    comparison = (pairs, triples if bound.size > 1 else triples[:1], q == 2 and budgets == [2, 2], paired)
 
     def search(entries: Column) -> Witness | None:
         def run(suspects: Column) -> int:

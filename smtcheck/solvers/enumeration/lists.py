@@ -27,6 +27,8 @@ _GUESSED_PREIMAGES = 5_000
 
 def find_list(bound: ListBound, n: int, cores: int, method: Method | None = None) -> Witness | None:
     chosen = method or choose(bound, n, cores).method
+    if not acting_channels(bound, n):
+        return None
     if chosen == "small":
         return search_small(bound, n)
     judge = partial(_crowded_list, bound, n, Residues(bound.code, n))

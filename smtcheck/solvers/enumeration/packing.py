@@ -4,7 +4,6 @@ A packed word has `bits` bits a symbol, the first symbol lowest, and a 1 above t
 """
 
 from collections.abc import Sequence
-from itertools import product
 
 import numpy as np
 
@@ -78,33 +77,3 @@ def route_sizes(route: Route, length: int, q: int) -> tuple[int, float, float]:
         made += typical * max(ways * share, 1)
         typical = min(typical * max(ways * share / repeats, 1), bound)
     return most, made, typical
-
-
-def mismatch_budgets(channels: Sequence[Channel]) -> list[int]:
-    """If two words share a received word then, for some d, deleting d symbols from each leaves at most `budgets[d]`
-    places where they differ."""
-    needs: dict[int, int] = {}
-    for one, other in product(channels, repeat=2):
-        if one.growth == other.growth:
-            unmatched = one.deletions + one.burst + other.insertions
-            changed = sum(c.substitutions + c.asymmetric + 2 * c.transpositions for c in (one, other))
-            needs[unmatched] = max(needs.get(unmatched, 0), changed)
-    return [max(changed for d, changed in needs.items() if d >= least) for least in range(max(needs) + 1)]
-
-
-def alignment_table(budgets: list[int]) -> Column:
-    """A row for each state (deletions from x, deletions from x', mismatches) of the comparison of two words.
-
-    It holds the rows that the state follows from by each of the three, then its diagonal, and whether it is final.
-    Row 0 stands for a state that does not exist.
-    """
-    most = len(budgets) - 1
-    rows: dict[tuple[int, int, int], int] = {}
-    table = [[0] * 5]
-    for a, b in product(range(most + 1), repeat=2):
-        for s in range(budgets[max(a, b)] + 1):
-            earlier = [rows.get(state, 0) for state in ((a - 1, b, s), (a, b - 1, s), (a, b, s - 1))]
-            final = a == b and s == budgets[a] and (a == most or budgets[a + 1] < s)
-            rows[a, b, s] = len(table)
-            table.append([*earlier, b - a + most, final])
-    return np.array(table, np.int64)

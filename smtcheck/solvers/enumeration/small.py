@@ -15,8 +15,6 @@ from smtcheck.spec.model import ListBound
 
 def search_small(bound: ListBound, n: int) -> Witness | None:
     code, channels = bound.code, acting_channels(bound, n)
-    if not channels:
-        return None
     q, bits = code.alphabet, packing.symbol_bits(code.alphabet)
     words = np.indices((q,) * n, np.int8).reshape(n, -1).T
     if code.exclude_constant:

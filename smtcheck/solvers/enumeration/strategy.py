@@ -4,12 +4,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
 
-import numpy as np
-
 from smtcheck.codes.batches import Residues
-from smtcheck.codes.columns import label_rows
 from smtcheck.errors import OutOfReachError
-from smtcheck.solvers.enumeration import packing
+from smtcheck.solvers.enumeration import closeness, packing
 from smtcheck.solvers.enumeration.threads import THREADS
 from smtcheck.spec.model import Channel, ListBound
 
@@ -20,13 +17,11 @@ BALL = 2**19
 TABLE_BITS = 28  # 4 bytes a word
 PASS_WORDS = 2**26  # 8 bytes a word
 PAIRED_CLASS = 2**14
-ALIGNMENT_STATES = 400
 _SMALL_ROWS = 2**23
-_SAMPLE = 2**14
 
 _LOAD_NUMBA = 6e8
 _SMALL_ROW, _KEY, _SORT, _LOOKUP, _FAR_LOOKUP = 40, 10, 25, 8, 20
-MADE_WORD, ALIGNMENT_STATE = 4, 0.1
+_MADE, _STATE = 4, 0.12
 
 Method = Literal["small", "classes", "received"]
 
@@ -51,6 +46,12 @@ def ball_sizes(routes: list[packing.Route], length: int, q: int) -> tuple[int, f
     return sum(most), sum(made), sum(typical)
 
 
+def paired_class(states: int, made: float, typical: float) -> int:
+    """Up to what size a class is cheaper to compare pair by pair than to tally ball by ball."""
+    break_even = 2 * (made * _MADE + typical * _LOOKUP) / ((states + 8) * _STATE)
+    return min(int(break_even), PAIRED_CLASS) if states > 1 else 0
+
+
 def options(bound: ListBound, n: int, cores: int) -> list[Strategy]:
     """Every search that fits in memory."""
     q, channels = bound.code.alphabet, acting_channels(bound, n)
@@ -65,21 +66,22 @@ def options(bound: ListBound, n: int, cores: int) -> list[Strategy]:
         raise OutOfReachError(f"a received word passes enumeration's limit of {RECEIVED_BITS} bits")
     words, threads = q**n, max(1, min(cores, THREADS))
     most, made, typical = ball_sizes(list(map(packing.forward, channels)), n, q)
-    keys = words * (_KEY + len(Residues(bound.code, n).unrolled.terms))
+    batch = Residues(bound.code, n)
+    keys, crowd = words * (_KEY + 10 * len(bound.code.checks)), max(1.0, words * batch.chance_of_one_class())
     costs: dict[Method, float] = {}
     if words * made * 2 <= _SMALL_ROWS and words.bit_length() + received_bits < 62:
         costs["small"] = 5e6 + words * made * _SMALL_ROW
-    if most <= BALL and (crowd := _class_size(bound, n)) <= PASS_WORDS // 2:
+    if most <= BALL and crowd <= PASS_WORDS // 2:
         passes = -(-words // PASS_WORDS)
-        each = made * MADE_WORD * -(-crowd * typical // 2**21) + typical * (_LOOKUP if crowd < 999 else _FAR_LOOKUP)
-        states = len(packing.alignment_table(packing.mismatch_budgets(channels)[:20]))
-        if crowd <= PAIRED_CLASS and states <= ALIGNMENT_STATES:
-            each = min(each, crowd / 2 * (states + 8) * ALIGNMENT_STATE + 50)
+        states = len(closeness.alignment_table(channels, 2))
+        each = made * _MADE * -(-crowd * typical // 2**21) + typical * (_LOOKUP if crowd < 999 else _FAR_LOOKUP)
+        if crowd <= paired_class(states, made, typical):
+            each = crowd / 2 * (states + 8) * _STATE + 100
         costs["classes"] = _LOAD_NUMBA + words * _SORT + (passes * keys + words * each) / threads
     groups = [(n + growth, list(map(packing.backward, group))) for growth, group in by_growth(channels).items()]
     sizes = [(q**length, *ball_sizes(routes, length, q)) for length, routes in groups]
     if n * bits <= TABLE_BITS and all(size[1] <= BALL for size in sizes):
-        visits = sum(count * (50 + undone * MADE_WORD + left * _LOOKUP) for count, _, undone, left in sizes)
+        visits = sum(count * (50 + undone * _MADE + left * _LOOKUP) for count, _, undone, left in sizes)
         costs["received"] = _LOAD_NUMBA + (2 * keys + visits) / threads
     return [Strategy(method, cost / 1e9) for method, cost in costs.items()]
 
@@ -91,12 +93,3 @@ def choose(bound: ListBound, n: int, cores: int) -> Strategy:
     raise OutOfReachError(
         f"an error ball may pass enumeration's limit of {BALL} words, or a class its limit of {PASS_WORDS // 2}"
     )
-
-
-def _class_size(bound: ListBound, n: int) -> float:
-    """The size of a random word's class, from how often random words collide."""
-    q = bound.code.alphabet
-    sample = np.random.default_rng(0).integers(q, size=(min(_SAMPLE, q**n), n), dtype=np.int8)
-    labels, _ = label_rows(Residues(bound.code, n).of_rows(sample), len(sample))
-    counts = np.bincount(labels)
-    return max(1.0, float(q**n) * int(counts @ (counts - 1)) / (len(sample) * (len(sample) - 1)))

@@ -1,0 +1,108 @@
+"""Class sizes."""
+
+import json
+import math
+from collections import Counter
+from random import Random
+
+import pytest
+from commands import smtcheck
+from random_codes import make_spec, random_spec
+
+from smtcheck.codes import counting, trellis
+from smtcheck.codes.checksums import residues
+from smtcheck.codes.sizes import class_sizes
+from smtcheck.codes.words import admitted_words
+from smtcheck.errors import InputError
+from smtcheck.spec.loader import bundled_names, load_spec
+
+
+def by_brute_force(code, n):
+    counts = Counter(residues(code, word) for word in admitted_words(code, n))
+    largest = max(counts.values())
+    best = tuple(sorted(key for key, count in counts.items() if count == largest))
+    return counts.total(), len(counts), largest, len(best), best
+
+
+def counted(code, n):
+    sizes = class_sizes(code, n)
+    return sizes.words, sizes.classes, sizes.largest, sizes.best_count, sizes.best_residues
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_every_method_counts_a_random_code_as_brute_force_does(seed, monkeypatch):
+    spec, n = random_spec(Random(seed))
+    expected = by_brute_force(spec.code, n)
+    assert counted(spec.code, n) == expected
+    monkeypatch.setattr(counting, "TABLE_WORK", 0)
+    assert counted(spec.code, n) == expected
+    monkeypatch.setattr(trellis, "CELLS", 0)
+    assert counted(spec.code, n) == expected
+
+
+@pytest.mark.parametrize("name", sorted(set(bundled_names()) - {"scn-proof"}))
+def test_the_bundled_codes_are_counted_as_brute_force_does(name):
+    code = load_spec(name).code
+    n = 7 if code.alphabet == 2 else 4
+    assert counted(code, n) == by_brute_force(code, n)
+
+
+@pytest.mark.parametrize(
+    ("name", "first", "largest"),
+    [
+        ("vt", 4, [4, 6, 10, 16, 30, 52, 94, 172, 316]),  # OEIS A000016
+        ("helberg", 3, [2, 2, 2, 3, 4, 5, 6, 8, 9, 11, 15, 18, 22, 30]),  # OEIS A366916
+        ("scn", 3, [1, 1, 1, 1, 2, 2, 3, 3, 4, 5, 7, 11]),
+    ],
+)
+def test_known_sizes(name, first, largest):
+    code = load_spec(name).code
+    assert [class_sizes(code, first + k).largest for k in range(len(largest))] == largest
+
+
+@pytest.mark.parametrize("n", [64, 69, 70, 200])
+@pytest.mark.parametrize("table_work", [counting.TABLE_WORK, 0])
+def test_counts_past_64_bits_match_the_closed_forms(n, table_work, monkeypatch):
+    monkeypatch.setattr(counting, "TABLE_WORK", table_work)
+    odd_divisors = [d for d in range(1, n + 2, 2) if (n + 1) % d == 0]
+    totients = {d: sum(math.gcd(k, d) == 1 for k in range(d)) for d in odd_divisors}
+    vt = sum(phi * 2 ** ((n + 1) // d) for d, phi in totients.items()) // (2 * n + 2)
+    assert class_sizes(load_spec("vt").code, n).largest == vt
+    assert class_sizes(make_spec([("x[i]", None)]).code, n).largest == math.comb(n, n // 2)
+    assert class_sizes(make_spec(exclude_constant=True).code, n).largest == 2**n - 2
+    runs = make_spec([{"term": "r[i]", "range": "n..n"}], sequences={"r": "r[i-1] + (x[i] != x[i-1])"})
+    assert class_sizes(runs.code, n).largest == math.comb(n, n // 2)
+
+
+def test_a_residue_that_spans_less_than_its_modulus():
+    code = make_spec([{"term": "13 * x[i] + 2", "modulus": "11", "range": "n..n"}], alphabet=3).code
+    assert counted(code, 3) == by_brute_force(code, 3)
+
+
+def test_the_papers_code_at_64_has_every_word_once_and_meets_its_bound():
+    code = load_spec("scn").code
+    counts = counting.count_classes(code, 64).counts
+    assert sum(counts.tolist()) == 2**64 - 2
+    assert 64 - math.log2(counts.max()) <= 3 * math.log2(64) + 4
+
+
+def test_a_term_with_no_value_is_an_error_unless_its_word_is_excluded():
+    checks, sequences = [{"term": "1 // s[i]", "range": "n..n"}], {"s": "s[i-1] + x[i]"}
+    with pytest.raises(InputError, match="division by zero"):
+        class_sizes(make_spec(checks, sequences=sequences).code, 40)
+    assert class_sizes(make_spec(checks, sequences=sequences, exclude_constant=True).code, 40).largest == 2**40 - 42
+
+
+def test_the_command_prints_a_table_or_json():
+    table, document = smtcheck("size", "vt", "-n", 6), json.loads(smtcheck("size", "vt", "-n", 6, "--json").out)
+    assert table.code == 0
+    assert "largest class      10\n" in table.out
+    assert "2.678 bits" in table.out
+    assert (document["largest"], document["best_residues"], document["classes"]) == (10, [[0]], 7)
+
+
+@pytest.mark.parametrize(("name", "n"), [("scn", 1), ("scn", 5000), ("scn", 1000), ("helberg", 100)])
+def test_past_a_limit_the_command_says_so(name, n):
+    done = smtcheck("size", name, "-n", n)
+    assert (done.code, done.out) == (2, "")
+    assert "limit" in done.err
