@@ -2,12 +2,13 @@
 
 {"kind": "lrat", "stem": S} names one refutation. {"kind": "cubes", "cubes": [{"literals": [...], "stem": S}, ...],
 "cover": S} names one for each cube, and one which shows that no assignment lies outside the cubes.
+Both have "lemmas", which says whether the formula also defines the gates that the solver proved on the way.
 """
 
 from pathlib import Path
 from typing import Any
 
-from smtcheck.encoders.cnf import exact_cnf
+from smtcheck.encoders.cnf import exact_instance
 from smtcheck.encoders.cnf.cubes import outside_cubes, within_cube
 from smtcheck.errors import EvidenceError, OutOfReachError
 from smtcheck.kernel.refutation import Checked, check_refutation
@@ -24,7 +25,8 @@ def check_exact(statement: Statement, n: int, certificate: Certificate, folder: 
     if kind not in ("lrat", "cubes"):
         raise EvidenceError(f"{kind!r} is not a kind of exact certificate")
     try:
-        cnf = exact_cnf(statement, n)
+        instance = exact_instance(statement, n)
+        cnf = instance.with_lemmas[0] if _field(certificate, "lemmas", bool) else instance.cnf
     except OutOfReachError as cause:
         raise EvidenceError(f"the formula cannot be rebuilt: {cause}") from None
     if kind == "lrat":

@@ -2,8 +2,10 @@
 
 from collections import deque
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 from smtcheck.encoders.cnf.circuit import FALSE, TRUE, Circuit
+from smtcheck.encoders.cnf.sums import Ladder
 
 
 def weighted_sum(circuit: Circuit, constant: int, terms: Iterable[tuple[int, int]], width: int) -> list[int]:
@@ -60,3 +62,29 @@ def divide(circuit: Circuit, dividend: Sequence[int], divisor: Sequence[int]) ->
 
 def constant(value: int) -> list[int]:
     return [TRUE if value >> index & 1 else FALSE for index in range(value.bit_length())]
+
+
+def signed_add(circuit: Circuit, a: Sequence[int], b: Sequence[int], width: int) -> list[int]:
+    """The sum of two numbers in two's complement, which must fit the width."""
+    bits, carry = [], FALSE
+    for index in range(width):
+        x, y = a[min(index, len(a) - 1)], b[min(index, len(b) - 1)]
+        bits.append(circuit.xor(circuit.xor(x, y), carry))
+        carry = circuit.majority(x, y, carry)
+    return bits
+
+
+def signed_at_least(circuit: Circuit, bits: Sequence[int], value: int) -> int:
+    return at_least(circuit, [*bits[:-1], -bits[-1]], value + (1 << len(bits) - 1))
+
+
+def signed_width(magnitude: int) -> int:
+    return magnitude.bit_length() + 1
+
+
+def digit(circuit: Circuit, ladder: Ladder, index: int) -> int:
+    """One bit of a ladder's value in two's complement: the value lies in one of the runs that have it set."""
+    digits = [0, *(value >> index & 1 for value in ladder.values), 0]
+    steps = zip(pairwise(digits), (TRUE, *ladder.thresholds, FALSE), strict=True)
+    changes = [threshold for (before, after), threshold in steps if before != after]
+    return circuit.any([circuit.both(start, -stop) for start, stop in zip(changes[::2], changes[1::2], strict=True)])

@@ -50,12 +50,18 @@ def _cut(numbers: Numbers, word: Sequence[Ladder], start: Ladder, length: int) -
 
 
 def _without(numbers: Numbers, word: Sequence[Ladder], symbols: int, name: str) -> Sequence[Ladder]:
-    """Delete so many symbols, from left to right: every set of positions can be taken in that order."""
+    """Delete so many symbols, from left to right, each the first of its run.
+
+    No result is lost: of the sets of positions that give a word, the one with the least sum is of this form.
+    """
     earlier = Ladder((1,), ())
     for count in range(1, symbols + 1):
         position = numbers.unknown(f"{name} {count}", range(1, len(word) - (symbols - count) + 1))
         for value in earlier.values[1:]:
             numbers.circuit.add_clause([-earlier.at_least(value), position.at_least(value)])
+        for i in position.values[1:]:
+            repeated = numbers.same(word[i - 2], word[i - 1])
+            numbers.circuit.add_clause([-position.at_least(i), position.at_least(i + 1), -repeated])
         word, earlier = _cut(numbers, word, position, 1), position
     return word
 

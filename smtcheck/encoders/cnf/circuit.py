@@ -35,9 +35,9 @@ class Circuit:
     def _gate(self, *gate: int) -> int:
         variable = self._known.get(gate)
         if variable is None:
-            variable = self._known[gate] = len(self._gates)
-            if variable > limits.CNF_GATES:
+            if len(self._gates) > limits.CNF_GATES:
                 raise OutOfReachError(f"the CNF would pass the limit of {limits.CNF_GATES} gates")
+            variable = self._known[gate] = len(self._gates)
             self._gates.append(gate)
         return variable
 

@@ -28,10 +28,10 @@ _LOGICAL = frozenset(("and", "or", "not", *COMPARISONS))
 class Evaluator:
     def __init__(self, numbers: Numbers, code: Code, n: int, words: Mapping[str, list[Ladder]]) -> None:
         self._numbers, self._circuit, self._code, self._n = numbers, numbers.circuit, code, n
-        self.differences = Differences(numbers)
         # Atoms are numbered position by position, so that a sum over two words is added up in that order.
         columns = [[numbers.from_ladder(word[i]) for word in words.values()] for i in range(n)]
         self._symbols = {name: [column[k] for column in columns] for k, name in enumerate(words)}
+        self.differences = Differences(numbers, list(self._symbols.values()))
         self._rules = {(w, s.name): lower_on_word(code, s.value, w) for w in words for s in code.sequences}
         self._sequences: dict[tuple[str, str], list[tuple[Number, int]]] = {key: [] for key in self._rules}
         self._extending: set[tuple[str, str]] = set()
@@ -39,6 +39,7 @@ class Evaluator:
         self._agreements: dict[Agree, int] = {}
         self._faults: list[int] = []
         self._work = 0
+        self._repeats = 1  # the product of the lengths of the ranges being unrolled: it foretells the work
 
     def isolated(self, compute: Callable[[], _T]) -> tuple[_T, int]:
         """What `compute` returns, and the literal that says it met a fault."""
@@ -87,9 +88,9 @@ class Evaluator:
         if isinstance(left, int) and isinstance(right, int):
             return TRUE if OPERATIONS[name](left, right) else FALSE
         if name in ("==", "!="):
-            return self._numbers.is_zero(subtract(left, right)) * (1 if name == "==" else -1)
+            return self._numbers.is_zero(self.differences.shared(subtract(left, right))) * (1 if name == "==" else -1)
         larger, smaller = (left, right) if name[0] == ">" else (right, left)
-        return self._numbers.at_least(subtract(larger, smaller), 0 if name[1:] == "=" else 1)
+        return self._numbers.at_least(self.differences.shared(subtract(larger, smaller)), 0 if name[1:] == "=" else 1)
 
     def number(self, expr: Expr, scope: Scope) -> Number:
         if isinstance(expr, Num):
@@ -135,9 +136,11 @@ class Evaluator:
             case "neg":
                 return scale(args[0], -1)
             case "abs":
-                return operations.absolute(self._numbers, args[0])
+                return operations.absolute(self._numbers, self.differences.shared(args[0]))
             case "min" | "max":
                 return reduce(partial(operations.minimum if name == "min" else operations.maximum, self._numbers), args)
+        if name == "%":
+            args[0] = self.differences.shared(args[0])
         value, fault = operations.apply(self._numbers, name, *args)
         self._fault(fault)
         return value
@@ -155,7 +158,8 @@ class Evaluator:
             self._fault(self._circuit.both(too_far, self._compare("<=", low, high)))
         indices = range(max(bounds(low)[0], -farthest), min(bounds(high)[1], farthest) + 1)
         self._work += len(indices)
-        if self._work > limits.CNF_TERMS:
+        outer, self._repeats = self._repeats, self._repeats * len(indices)
+        if max(self._work, self._repeats) > limits.CNF_TERMS:
             raise OutOfReachError(f"unrolling the ranges would pass the limit of {limits.CNF_TERMS} terms")
         inner, terms = dict(scope), []
         for index in indices:
@@ -164,6 +168,7 @@ class Evaluator:
                 inner[fold.variable], start = index, len(self._faults)
                 terms.append((inside, evaluate(fold.body, inner)))
                 self._guard(start, [inside])
+        self._repeats = outer
         return terms
 
     def _sum(self, fold: Fold, scope: Scope) -> Number:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import combinations, pairwise
 
 from smtcheck.codes.checksums import moduli
@@ -10,8 +10,10 @@ from smtcheck.codes.steps import variable_ranges
 from smtcheck.encoders.cnf.channels import can_act, delivers
 from smtcheck.encoders.cnf.circuit import FALSE, TRUE, Circuit
 from smtcheck.encoders.cnf.expressions import Evaluator
+from smtcheck.encoders.cnf.lemmas import lemma_gates
+from smtcheck.encoders.cnf.moments import SuffixSums
 from smtcheck.encoders.cnf.numbers import Numbers, ladder_value
-from smtcheck.encoders.cnf.sums import Ladder, Number
+from smtcheck.encoders.cnf.sums import Ladder, Number, Sum
 from smtcheck.encoders.dimacs import Cnf
 from smtcheck.errors import OutOfReachError
 from smtcheck.spec import limits
@@ -34,15 +36,27 @@ class Choice:
 
 @dataclass(frozen=True)
 class Instance:
-    """`lemmas` are gates that nothing asserts. A solver does well to prove them first, in order."""
+    """The formula, and what is needed to read its models."""
 
     cnf: Cnf
-    lemmas: tuple[int, ...]
+    chains: list[SuffixSums]
     words: list[list[Ladder]]
     received: list[Ladder]
     received_length: Ladder
     variables: dict[str, Number]
     numbers: Numbers
+
+    @cached_property
+    def with_lemmas(self) -> tuple[Cnf, list[int]]:
+        """The formula with more gates defined and nothing more asserted, and the gates to prove first, in order."""
+        lemmas = [gate for chain in self.chains for gate in lemma_gates(chain)]
+        return self.numbers.circuit.cnf(keep=lemmas), lemmas
+
+    def split_literals(self) -> list[int]:
+        """Inputs that each cut the search about in half: symbols from the right end, then the variables."""
+        symbols = [symbol for column in reversed(list(zip(*self.words, strict=True))) for symbol in column]
+        atoms = [self.numbers.atoms[atom] for v in self.variables.values() if isinstance(v, Sum) for atom in v.terms]
+        return [ladder.thresholds[len(ladder.thresholds) // 2] for ladder in (*symbols, *atoms)]
 
     def decode(self, true: frozenset[int]) -> Choice:
         def read(word: Sequence[Ladder]) -> Word:
@@ -86,7 +100,7 @@ def _step_instance(step: Step, n: int) -> Instance:
     ranges = variable_ranges(step, n)
     if not all(ranges.values()):
         circuit.require(FALSE)
-        return Instance(circuit.cnf(), (), [], [], Ladder((0,), ()), {}, numbers)
+        return Instance(circuit.cnf(), [], [], [], Ladder((0,), ()), {}, numbers)
     evaluator, variables = Evaluator(numbers, step.code, n, words), {}
     for name, values in ranges.items():
         if values.stop - values.start <= max(_ORDERED_VALUES, 2 * n + 2 if words else 0):
@@ -95,8 +109,9 @@ def _step_instance(step: Step, n: int) -> Instance:
             variables[name] = numbers.binary_unknown(name, values.start, values.stop - 1)
     met, fault = evaluator.isolated(lambda: evaluator.truth(Op("and", core.conditions), {"n": n, **variables}))
     circuit.require(circuit.either(met, fault))
-    lemmas = tuple(evaluator.differences.lemmas())
-    return Instance(circuit.cnf(lemmas), lemmas, list(words.values()), [], Ladder((0,), ()), variables, numbers)
+    return Instance(
+        circuit.cnf(), evaluator.differences.chains, list(words.values()), [], Ladder((0,), ()), variables, numbers
+    )
 
 
 def _list_instance(bound: ListBound, n: int) -> Instance:
@@ -125,8 +140,7 @@ def _list_instance(bound: ListBound, n: int) -> Instance:
     for earlier, later in combinations(words, 2) if len(words) <= _ALL_PAIRS else pairwise(words):
         conditions += [evaluator.agree(Agree(later, earlier, check)) for check in range(len(code.checks))]
     circuit.require(circuit.either(circuit.all(conditions), circuit.both(admitted[0], fault)))
-    lemmas = tuple(evaluator.differences.lemmas())
-    return Instance(circuit.cnf(lemmas), lemmas, list(words.values()), y, length, {}, numbers)
+    return Instance(circuit.cnf(), evaluator.differences.chains, list(words.values()), y, length, {}, numbers)
 
 
 def _is_constant(numbers: Numbers, word: Sequence[Ladder]) -> int:
@@ -138,8 +152,9 @@ def _precedes(circuit: Circuit, a: Sequence[Ladder], b: Sequence[Ladder]) -> int
 
     This order is strict and total, so a set of distinct words has exactly one sorted arrangement.
     """
-    smaller = FALSE
-    for left, right in zip(a, b, strict=True):
+    tied, ordered = TRUE, []
+    for left, right in zip(reversed(a), reversed(b), strict=True):
         for low, high in zip(left.thresholds, right.thresholds, strict=True):
-            smaller = circuit.majority(-low, high, smaller)
-    return smaller
+            ordered.append(circuit.any([-tied, -low, high]))
+            tied = circuit.both(tied, circuit.either(low, -high))
+    return circuit.all([*ordered, -tied])

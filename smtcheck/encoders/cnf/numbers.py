@@ -39,7 +39,7 @@ class Numbers:
     def from_truth(self, literal: int) -> Number:
         if abs(literal) == TRUE:
             return int(literal == TRUE)
-        atom = self._atom(Ladder((0, 1), (abs(literal),)))
+        atom = self._intern(Ladder((0, 1), (abs(literal),)))
         return Sum(0, {atom: 1}, 0, 1) if literal > 0 else Sum(1, {atom: -1}, 0, 1)
 
     def from_bits(self, bits: Sequence[int]) -> Number:
@@ -53,9 +53,12 @@ class Numbers:
             return total((low, scale(self.from_truth(literal), high - low)))
         unit = gcd(*(value - low for value, _ in possible))
         atom = Ladder(tuple((v - low) // unit for v, _ in possible), tuple(reached for _, reached in possible[1:]))
-        return Sum(low, {self._atom(atom): unit}, low, high)
+        return Sum(low, {self._intern(atom): unit}, low, high)
 
-    def _atom(self, ladder: Ladder) -> int:
+    def atom(self, index: int) -> Sum:
+        return Sum(0, {index: 1}, 0, self.atoms[index].values[-1])
+
+    def _intern(self, ladder: Ladder) -> int:
         index = self._indices.setdefault(ladder, len(self.atoms))
         if index == len(self.atoms):
             self.atoms.append(ladder)
@@ -146,13 +149,8 @@ class Numbers:
         """Weighted literals that add up to the number less its least value."""
         if len(ladder.values) <= 3:
             return [(b - a, t) for (a, b), t in zip(pairwise(ladder.values), ladder.thresholds, strict=True)]
-        low, parts = ladder.values[0], []
-        for index in range((ladder.values[-1] - low).bit_length()):
-            digits = [(value - low) >> index & 1 for value in ladder.values]
-            changes = [t for (a, b), t in zip(pairwise(digits), ladder.thresholds, strict=True) if a != b]
-            runs = zip(changes[::2], [*changes[1::2], FALSE], strict=False)
-            parts.append((1 << index, self.circuit.any([self.circuit.both(start, -stop) for start, stop in runs])))
-        return parts
+        shifted = ladder.scaled(1, -ladder.values[0])
+        return [(1 << k, binary.digit(self.circuit, shifted, k)) for k in range(shifted.values[-1].bit_length())]
 
     def cases(self, number: Number) -> list[tuple[int, int]]:
         """Each value, with the literal that says the number has it."""
