@@ -125,7 +125,7 @@ class Cadical:
             signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
             raise KeyboardInterrupt from None
         self._solver.status = None if status == 0 else bool(status > 0)
-        if self._proof:
+        if self._proof and status <= 0:  # a model stands even if the disk is full
             self._proof.flush()
         return None if status == 0 else bool(status > 0)
 
