@@ -69,7 +69,7 @@ def test_the_count_of_claims_says_how_many_hold_for_every_n():
 
 def test_a_witness_to_all_speaks_of_its_own_length():
     conclusion = conclude(run_of(vt_spec(), [found("vt", "all", VT_FAILS)]))
-    assert (conclusion.tone, conclusion.sentence) == ("bad", "vt is refuted for n = 4.")
+    assert (conclusion.tone, conclusion.sentence) == ("bad", "Claim vt is refuted for n = 4.")
 
 
 def test_an_undecided_all_is_not_every_n():
@@ -79,7 +79,7 @@ def test_an_undecided_all_is_not_every_n():
 
 def test_a_refutation_outranks_a_proof_for_all():
     sentence = conclude(run_of(vt_spec(), [held("vt", "all"), found("vt", 4, VT_FAILS)])).sentence
-    assert sentence.startswith("vt is refuted for n = 4")
+    assert sentence.startswith("Claim vt is refuted for n = 4")
     assert "stands" not in sentence
 
 
@@ -178,12 +178,13 @@ def test_lengths_merge_only_while_every_claim_agrees():
 
 def test_a_few_claims_checked_further_do_not_widen_the_table_of_the_rest():
     spec = vt_spec("n + 1")
-    claims = tuple(replace(spec.claims[0], id=name) for name in ("a", "far", "b"))
+    claims = tuple(replace(spec.claims[0], id=name) for name in ("a", "far", "stray", "b"))
     results = [held(name, n) for name in "ab" for n in (3, 4, "all")]
     results += [held("far", n) if n % 2 else undecided("far", n) for n in range(3, 13)]
+    results.append(held("stray", 40))
     tables = matrix_of(outcomes_of(run_of(replace(spec, claims=claims), results))).tables
-    assert [[row.outcome.id for row in table.rows] for table in tables] == [["far"], ["a", "b"]]
-    assert tables[1].headings == ["3..4", "all"]
+    assert [[row.outcome.id for row in table.rows] for table in tables] == [["far"], ["stray"], ["a", "b"]]
+    assert tables[2].headings == ["3..4", "all"]
 
 
 def test_the_terminal_report_fits_80_columns_and_closes_with_the_table():

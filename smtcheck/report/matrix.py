@@ -142,7 +142,7 @@ class Matrix:
 
 
 def matrix_of(outcomes: list[Outcome]) -> Matrix:
-    """When a few claims go to greater lengths than the rest and so widen the table, they get one of their own."""
+    """When a few claims go to greater lengths than the rest and so widen the table, they are set apart."""
     if not outcomes:
         return Matrix(())
     whole = _table(outcomes)
@@ -150,11 +150,21 @@ def matrix_of(outcomes: list[Outcome]) -> Matrix:
     longer = [outcome for outcome in outcomes if _longest(outcome) > usual]
     if len(whole.columns) <= _NARROW or not longer:
         return Matrix((whole,))
-    return Matrix((_table(longer), _table([outcome for outcome in outcomes if _longest(outcome) <= usual])))
+    # Those that share the first one's lengths stay together, so that a stray length does not split their columns.
+    groups = (
+        [outcome for outcome in longer if _lengths(outcome) == _lengths(longer[0])],
+        [outcome for outcome in longer if _lengths(outcome) != _lengths(longer[0])],
+        [outcome for outcome in outcomes if _longest(outcome) <= usual],
+    )
+    return Matrix(tuple(_table(group) for group in groups if group))
+
+
+def _lengths(outcome: Outcome) -> list[int]:
+    return [result.n for result in outcome.results if result.n != "all"]
 
 
 def _longest(outcome: Outcome) -> int:
-    return max((result.n for result in outcome.results if result.n != "all"), default=0)
+    return max(_lengths(outcome), default=0)
 
 
 def _table(outcomes: list[Outcome]) -> Table:

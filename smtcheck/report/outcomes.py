@@ -61,7 +61,8 @@ class Outcome:
     @property
     def name(self) -> str:
         """What a reader of the paper calls it."""
-        return plain(self.claim.place) or self.id
+        title = plain(self.claim.title)
+        return plain(self.claim.place) or f"Claim {self.id}" + f" ({title})" * bool(title)
 
     @property
     def unexpected(self) -> list[Result]:

@@ -25,8 +25,8 @@ def plain_lines(text: str) -> list[str]:
 
 
 def wrapped(text: str, width: int, indent: int = 0, hang: int = 2) -> list[str]:
-    """Lines break at spaces, but not inside the likes of "n = 7"."""
-    bound = re.sub(r" (=|≥|[=!<>]=) ", "\xa0\\1\xa0", text)
+    """Lines break at spaces, but not inside the likes of "n = 7" and "(x, d, e)"."""
+    bound = re.sub(r" (=|≥|[=!<>]=) |\([^()]{1,16}\)", lambda found: found[0].replace(" ", "\xa0"), text)
     margins = " " * indent, " " * (indent + hang)
     lines = wrap(bound, width, initial_indent=margins[0], subsequent_indent=margins[1], break_on_hyphens=False)
     return [line.replace("\xa0", " ") for line in lines]
