@@ -59,7 +59,7 @@ def _magnitude(weight: Polynomial, extra: int) -> tuple[Polynomial, Polynomial]:
 
 @lru_cache(maxsize=65536)
 def _largest_difference(weight: Polynomial, facts: Facts, peak: int, total: int | None, room: int) -> Polynomial:
-    """A bound on |sum of w(j) D(j)|, when N is at least `room`. Near either end u has not had time to reach its peak."""
+    """A bound on |sum of w(j) D(j)|, when N is at least `room`. Near either end, u cannot yet be at its peak."""
     size, size_sum = _magnitude(weight, facts.extra)
     start = peak if total is None else min(abs(total), peak)
     at_zero = Polynomial.of((powers, abs(c)) for powers, c in weight.at(i=0).terms)

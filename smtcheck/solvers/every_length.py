@@ -13,7 +13,7 @@ from smtcheck.solvers.stretch import replays
 from smtcheck.solvers.task import Excluded, Exhausted, Finding, Found, Task, Undecided
 from smtcheck.spec import limits
 from smtcheck.spec.lengths import format_lengths
-from smtcheck.spec.model import Claim, Statement
+from smtcheck.spec.model import Claim, ListBound, Statement
 
 _SHORT_LENGTHS = 13  # how many lengths are searched, from the claim's least
 _CONFLICTS = 20_000
@@ -87,7 +87,8 @@ def _late_lengths(statement: Statement, least: int, node_limit: int) -> Iterator
 
 def _look(task: Task) -> tuple[str, Finding]:
     """A quick search for a counterexample, with no certificate."""
-    if enumeration.estimated_seconds(task.statement, task.n, task.cores) <= _QUICK_ENUMERATION:
+    is_list = isinstance(task.statement, ListBound)
+    if is_list and enumeration.estimated_seconds(task.statement, task.n, task.cores) <= _QUICK_ENUMERATION:
         finding = strategy.attempt(lambda: enumeration.solve(task))
         if not isinstance(finding, Undecided):
             return "enumerate", finding

@@ -66,7 +66,8 @@ def _of_list(bound: ListBound, n: int) -> Substance:
         if is_large_class(bound, example):
             return Substance("live", f"some class has {enough}", example)
     # The first positions vary fastest: their weights are small, so sums coincide soonest.
-    budget, classes = _SYMBOLS_READ // n, defaultdict(list)
+    budget = _SYMBOLS_READ // n
+    classes: dict[tuple[int, ...], list[str]] = defaultdict(list)
     for word in (symbols[::-1] for symbols in islice(product(range(code.alphabet), repeat=n), budget)):
         if is_admitted(code, word):
             members = classes[residues(code, word)]

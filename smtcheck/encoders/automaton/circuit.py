@@ -34,7 +34,7 @@ class Circuit:
         parts = set(bits) - {TRUE}
         if len(parts) == 1:
             return parts.pop()
-        # Flattening small gates makes `a and (a and b)` the same bit as `a and b`, so equal sums share a counter.
+        # Flattening small gates shows more of them to be equal, or false.
         flat: set[Bit] = set()
         for bit in parts:
             inputs = () if bit & 1 else self.gates[bit >> 1]

@@ -22,19 +22,23 @@ class Counters:
     def __init__(self, machine: Machine, cap: int) -> None:
         self._machine, self._circuit, self.cap = machine, machine.circuit, cap
         self.saturated: list[Bit] = []
-        self._made: dict[tuple[bool, tuple[tuple[int, Bit], ...]], Counter] = {}
+        self._made: list[tuple[bool, Value, Counter]] = []
 
     def counter(self, summand: Value, prefix: bool) -> Counter:
         if not all(form.is_number for form in summand):
             raise OutOfReachError("it sums terms that grow with the position")
-        keys = [(prefix, tuple(sorted((s * f.constant, b) for f, b in summand.items() if f.constant))) for s in (1, -1)]
-        if keys[0] not in self._made and keys[1] in self._made:
-            known = self._made[keys[1]]
-            running, held = (scale(self._circuit, value, -1) for value in (known.running, known.held))
-            return Counter(known.number, known.stride, running, held)
-        if keys[0] not in self._made:
-            self._made[keys[0]] = self._new(summand, prefix)
-        return self._made[keys[0]]
+        # Above the cap two counters for one sum would drift apart, so equal and opposite summands share one.
+        for known_prefix, known_summand, known in self._made:
+            for sign in (1, -1):
+                if known_prefix == prefix and self._equal(summand, scale(self._circuit, known_summand, sign)):
+                    running, held = (scale(self._circuit, value, sign) for value in (known.running, known.held))
+                    return Counter(known.number, known.stride, running, held)
+        self._made.append((prefix, summand, self._new(summand, prefix)))
+        return self._made[-1][2]
+
+    def _equal(self, left: Value, right: Value) -> bool:
+        pairs = ((left.get(form, FALSE), right.get(form, FALSE)) for form in left | right if form.constant)
+        return all(a == b or self._circuit.is_never(self._circuit.same(a, b) ^ 1) for a, b in pairs)
 
     def _new(self, summand: Value, prefix: bool) -> Counter:
         machine, circuit = self._machine, self._circuit

@@ -127,7 +127,7 @@ class _Builder:
     def _assume_agreement(self, check: Check, first: str, second: str) -> None:
         """A check that does not fit is left out, which only admits more runs."""
         try:
-            modulus = check.modulus and as_polynomial(lower_on_word(self._code, check.modulus, first))
+            modulus = as_polynomial(lower_on_word(self._code, check.modulus, first)) if check.modulus else None
         except OutOfReachError:
             self._system.unused[check.name] = "its modulus is not a polynomial in n"
             return
@@ -148,6 +148,7 @@ class _Builder:
 
     def _assume_equation(self, condition: Expr) -> bool:
         """Take `a == b` or `(a - b) % m == 0` as a congruence, if its weights grow with the position."""
+        divisor: Expr | None
         match condition:
             case Op("==", (Op("%", (difference, divisor)), Num(0))):
                 pass

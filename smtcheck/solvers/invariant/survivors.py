@@ -78,7 +78,8 @@ def _obstacle(monitor: Monitor, profile: Profile | None, lengths: Lengths) -> st
     if profile is None:
         return f"they do not differ in what {names} can see"
     if not monitor.changes_within:
-        return f"their totals differ by {'a lot' if profile.total is None else abs(profile.total)}, which {names} may not notice"
+        gap = "too much to track" if profile.total is None else abs(profile.total)
+        return f"their totals differ by {gap}, at which the modulus of {names} can wrap"
     if profile.changes is None:
         return (
             f"too many sign changes: u changes sign at least {len(monitor.changes_within)} time(s), "

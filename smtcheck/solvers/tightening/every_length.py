@@ -1,0 +1,112 @@
+"""Polynomial moduli that the invariant proves for all n."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cache, partial
+from math import lcm, log2, prod
+from pathlib import Path
+from time import monotonic
+
+from smtcheck.encoders.automaton.moments import as_polynomial
+from smtcheck.encoders.automaton.polynomial import Polynomial, lift
+from smtcheck.errors import OutOfReachError
+from smtcheck.kernel.rules import Lengths
+from smtcheck.results import Result
+from smtcheck.solvers.tightening.outcome import Saving, TightenedCheck
+from smtcheck.solvers.tightening.trial import Rules, descend, failure, nothing_to_save, orders, weakest
+from smtcheck.spec import limits
+from smtcheck.spec.lowering import lower_on_word
+from smtcheck.spec.model import Check, Claim, Code
+
+_SETTLED = 12  # candidates are screened from this length on; shorter ones are checked exactly
+_LARGEST_CONSTANT = 32
+_Moduli = tuple[Polynomial | None, ...]
+
+
+def tighten_for_all(claims: Sequence[Claim], folder: Path, seconds: float) -> Saving:
+    deadline, code = monotonic() + seconds, claims[0].statement.code
+    before = [check.modulus.text if check.modulus else None for check in code.checks]
+    prove = partial(weakest, claims, n="all", folder=folder, seconds=seconds)
+    if (proof := prove(before)).verdict != "proved":
+        return nothing_to_save(proof)
+
+    least = min(claim.min_length for claim in claims)
+    start = tuple(_polynomial(code, check) for check in code.checks)
+    rules = Rules(claims, Lengths(least, True))
+    found: set[_Moduli] = set()
+    tried = 0
+    for lengths in (Lengths(max(least, _SETTLED), True), Lengths(least, True)):
+        candidates = [_candidates(rules.thresholds(k, lengths)) for k in range(len(start))]
+        works = cache(partial(rules.close, lengths=lengths))
+
+        def smaller(k: int, now: Polynomial | None, among: list[list[Polynomial]] = candidates) -> list[Polynomial]:
+            return [modulus for modulus in among[k] if now is None or _growth(modulus) < _growth(now)]
+
+        found |= {descend(start, order, smaller, works) for order in orders(len(start)) if monotonic() < deadline}
+        tried += works.cache_info().currsize
+
+    best, after = start, before
+    for moduli in sorted(found - {start}, key=_cost):
+        texts = [old if new == was else _text(new) for old, was, new in zip(before, start, moduli, strict=True)]
+        if (result := prove(texts)).verdict == "proved":
+            best, after, proof = moduli, texts, result
+            break
+    checks = tuple(
+        TightenedCheck(check.name, before[k], after[k], *_necessity(prove([*before[:k], "1", *before[k + 1 :]])))
+        for k, check in enumerate(code.checks)
+    )
+    note = (
+        f"Tried {tried} choices: dropping a check, the constants up to {_LARGEST_CONSTANT}, and every polynomial at which "
+        "the bound rule starts to work, shrinking one modulus at a time in several orders. "
+        "Smaller moduli may work for reasons that the invariant cannot see."
+    )
+    if None in start:
+        return Saving("all", "proved", note, proof.evidence, checks)
+    old, new = (_product(moduli).terms[-1] for moduli in (start, best))
+    return Saving("all", "proved", note, proof.evidence, checks, log2(old[1] / new[1]), old[0][1] - new[0][1])
+
+
+def _necessity(without: Result) -> tuple[bool | None, str]:
+    if without.verdict == "proved":
+        return False, "the claims hold without it"
+    return (
+        (True, f"without it, {failure(without)}")
+        if without.witness
+        else (None, "neither proved nor refuted without it")
+    )
+
+
+def _polynomial(code: Code, check: Check) -> Polynomial | None:
+    """None also for a modulus that is no polynomial: the proof does not use that check, so any other is tried."""
+    try:
+        return as_polynomial(lower_on_word(code, check.modulus, "x")) if check.modulus else None
+    except OutOfReachError:
+        return None
+
+
+def _candidates(thresholds: set[Polynomial]) -> list[Polynomial]:
+    # A threshold without its negative terms is a little larger, and may survive the short lengths where it fails.
+    rounded = {Polynomial.of(term for term in threshold.terms if term[1] > 0) for threshold in thresholds}
+    every = thresholds | rounded | {lift(k) for k in range(1, _LARGEST_CONSTANT + 1)}
+    positive = Lengths(limits.MIN_LENGTH, True)
+    return sorted((m for m in every if m.is_integer_valued() and positive.sign(m) > 0), key=_growth)
+
+
+def _growth(modulus: Polynomial) -> tuple[int, list[Fraction]]:
+    coefficients = dict(modulus.terms)
+    return modulus.degree, [coefficients.get((0, power), Fraction()) for power in range(modulus.degree, -1, -1)]
+
+
+def _product(moduli: _Moduli) -> Polynomial:
+    return prod((modulus for modulus in moduli if modulus is not None), start=lift(1))
+
+
+def _cost(moduli: _Moduli) -> tuple[int, tuple[int, list[Fraction]], str]:
+    return moduli.count(None), _growth(_product(moduli)), repr(moduli)
+
+
+def _text(modulus: Polynomial | None) -> str | None:
+    if modulus is None:
+        return None
+    denominator = lcm(*(coefficient.denominator for _, coefficient in modulus.terms))
+    return str(modulus) if denominator == 1 else f"({modulus * denominator})/{denominator}"

@@ -1,0 +1,138 @@
+"""The smallest moduli that can be found at one length."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import count, takewhile
+from math import log2, prod
+from pathlib import Path
+from time import monotonic
+
+from smtcheck.codes.checksums import checksums, moduli
+from smtcheck.codes.words import parse_word
+from smtcheck.encoders.automaton.polynomial import lift
+from smtcheck.kernel.rules import Lengths
+from smtcheck.results import Result, Witness
+from smtcheck.solvers import enumeration
+from smtcheck.solvers.strategy import attempt
+from smtcheck.solvers.stretch import stretched_witness
+from smtcheck.solvers.task import Exhausted, Found, Task
+from smtcheck.solvers.tightening.outcome import Saving, TightenedCheck
+from smtcheck.solvers.tightening.trial import Rules, descend, failure, nothing_to_save, orders, weakest, with_moduli
+from smtcheck.spec.model import Claim
+
+_Moduli = tuple[int | None, ...]
+_TRIALS_WORTH_MAKING = 30
+
+
+def tighten_at(claims: Sequence[Claim], n: int, folder: Path, seconds: float) -> Saving:
+    code = claims[0].statement.code
+    start = moduli(code, n)
+    if (proof := weakest(claims, _texts(start), n, folder, seconds)).verdict != "proved":
+        return nothing_to_save(proof)
+    search = _Search(claims, n, folder, seconds)
+    necessity = [search.necessity((*start[:k], 1, *start[k + 1 :])) for k in range(len(start))]
+    best = min((descend(start, order, search.thresholds, search.by_rules) for order in orders(len(start))), key=_cost)
+    if search.exact:
+        ends = [
+            descend(origin, order, search.every, search.works)
+            for origin in (best, start)
+            for order in orders(len(start))
+        ]
+        best = min(ends, key=_cost)
+    if best != start and (proof := weakest(claims, _texts(best), n, folder, seconds)).verdict != "proved":
+        return Saving(n, "unknown" if proof.verdict == "unknown" else "error", f"With {best}, {failure(proof)}")
+    checks = tuple(
+        TightenedCheck(check.name, old, new, *need)
+        for check, old, new, need in zip(code.checks, _texts(start), _texts(best), necessity, strict=True)
+    )
+    bits = None if None in start else log2(_cost(start)[1]) - log2(_cost(best)[1])
+    return Saving(n, "proved", search.account(), proof.evidence, checks, bits)
+
+
+def _texts(chosen: _Moduli) -> list[str | None]:
+    return [None if modulus is None else str(modulus) for modulus in chosen]
+
+
+def _cost(chosen: _Moduli) -> tuple[int, int]:
+    return chosen.count(None), prod(modulus or 1 for modulus in chosen)
+
+
+class _Search:
+    def __init__(self, claims: Sequence[Claim], n: int, folder: Path, seconds: float) -> None:
+        self._claims, self._n, self._folder = claims, n, folder
+        self._deadline = monotonic() + seconds
+        self._lengths = Lengths(n, False)
+        self._rules = Rules(claims, self._lengths)
+        cost = sum(enumeration.estimated_seconds(claim.statement, n, 1) for claim in claims)
+        self.exact = cost * _TRIALS_WORTH_MAKING <= seconds
+        # Each counterexample refutes every choice of moduli that divide the differences of its sums.
+        self._refutations: list[tuple[list[tuple[int, ...]], str]] = []
+        self._working: set[_Moduli] = set()
+        self._tried: set[_Moduli] = set()
+        self._cut_short = False
+
+    def thresholds(self, k: int, now: int | None) -> list[int]:
+        values = {int(t.constant or 0) for t in self._rules.thresholds(k, self._lengths)} | set(range(1, 9))
+        return sorted(value for value in values if value > 0 and (now is None or value < now))
+
+    def every(self, _: int, now: int | None) -> Iterator[int]:
+        return takewhile(lambda modulus: (now is None or modulus < now) and self._in_time(), count(1))
+
+    def _in_time(self) -> bool:
+        self._cut_short |= monotonic() > self._deadline
+        return not self._cut_short
+
+    def by_rules(self, chosen: _Moduli) -> bool:
+        self._tried.add(chosen)
+        return self._rules.close([None if modulus is None else lift(modulus) for modulus in chosen], self._lengths)
+
+    def works(self, chosen: _Moduli) -> bool:
+        self._tried.add(chosen)
+        if chosen in self._working or self._refutation(chosen):
+            return chosen in self._working
+        for claim in self._claims:
+            task = Task(with_moduli(claim, _texts(chosen)).statement, self._n, self._folder)
+            finding = attempt(partial(enumeration.solve, task))
+            if isinstance(finding, Found):
+                self._remember(claim, finding.witness)
+            if not isinstance(finding, Exhausted):
+                return False
+        self._working.add(chosen)
+        return True
+
+    def necessity(self, without: _Moduli) -> tuple[bool | None, str]:
+        if self.by_rules(without) or (self.exact and self.works(without)):
+            return False, "the claims hold without it"
+        for claim in () if self.exact else self._claims:
+            if witness := stretched_witness(with_moduli(claim, _texts(without)).statement, self._n):
+                self._remember(claim, witness)
+        how = self._refutation(without)
+        return (True, f"without it, {how}") if how else (None, "neither proved nor refuted without it")
+
+    def _remember(self, claim: Claim, witness: Witness) -> None:
+        code = claim.statement.code
+        first, *others = (checksums(code, parse_word(word, code.alphabet)) for word in witness.codewords)
+        gaps = [tuple(a - b for a, b in zip(first, other, strict=True)) for other in others]
+        result = Result(claim.id, self._n, "refuted", "", witness=witness)
+        self._refutations.append((gaps, failure(result) if self._n <= 32 else f"{claim.id} fails"))
+
+    def _refutation(self, chosen: _Moduli) -> str | None:
+        for gaps, how in self._refutations:
+            if not any(
+                gap % modulus if modulus else gap for row in gaps for gap, modulus in zip(row, chosen, strict=True)
+            ):
+                return how
+        return None
+
+    def account(self) -> str:
+        if not self.exact:
+            scope = (
+                "only the moduli that the invariant can prove, since this length is too long to enumerate repeatedly"
+            )
+        else:
+            scope = "every smaller value of one modulus at a time, in several orders"
+        ending = " The time ran out first." if self._cut_short else ""
+        return (
+            f"Tried {len(self._tried)} choices: {scope}.{ending} Working is not monotone in a modulus, so a larger value "
+            "may fail, and changing several at once may do better."
+        )

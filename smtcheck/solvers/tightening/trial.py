@@ -1,0 +1,105 @@
+"""What both searches share: claims under other moduli, and descent one modulus at a time."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import permutations
+from pathlib import Path
+from typing import TypeVar
+
+from smtcheck.encoders.automaton.polynomial import Polynomial
+from smtcheck.errors import OutOfReachError
+from smtcheck.kernel.rules import Lengths, largest_difference
+from smtcheck.results import Result
+from smtcheck.solvers.decide import decide
+from smtcheck.solvers.invariant.engine import THOROUGH, best_abstraction
+from smtcheck.solvers.tightening.outcome import Saving
+from smtcheck.spec.model import Claim, Formula, Length
+from smtcheck.spec.parser import parse_expression
+
+Modulus = TypeVar("Modulus")
+_EVERY_ORDER_UP_TO = 4
+
+
+def with_moduli(claim: Claim, moduli: Sequence[str | None]) -> Claim:
+    code = claim.statement.code
+    checks = tuple(
+        replace(check, modulus=None if text is None else Formula(parse_expression(text), text, check.name))
+        for check, text in zip(code.checks, moduli, strict=True)
+    )
+    return replace(claim, statement=replace(claim.statement, code=replace(code, checks=checks)))
+
+
+def weakest(claims: Sequence[Claim], moduli: Sequence[str | None], n: Length, folder: Path, seconds: float) -> Result:
+    """The result that says least for these moduli: a failure if there is one."""
+    results = [decide(with_moduli(claim, moduli), n, "auto", folder, seconds, 1) for claim in claims]
+    return min(results, key=lambda r: (r.verdict != "refuted", r.verdict == "proved", r.evidence == "certificate"))
+
+
+def failure(result: Result) -> str:
+    if result.witness is None:
+        return f"{result.claim} is undecided: {result.reason}"
+    words, received = ", ".join(result.witness.codewords), result.witness.received or "the empty word"
+    return f"{result.claim} fails at n = {result.witness.length}: {words} give {received}"
+
+
+def nothing_to_save(result: Result) -> Saving:
+    return Saving(result.n, result.verdict, f"With the spec's own moduli, {failure(result)}")
+
+
+def orders(count: int) -> Iterator[tuple[int, ...]]:
+    """Which modulus shrinks first decides where a descent ends. The last checks, usually the largest, lead."""
+    backwards = tuple(reversed(range(count)))
+    if count <= _EVERY_ORDER_UP_TO:
+        return permutations(backwards)
+    return (backwards[k:] + backwards[:k] for k in range(count))
+
+
+def descend(
+    start: tuple[Modulus, ...],
+    order: Sequence[int],
+    smaller: Callable[[int, Modulus], Iterable[Modulus]],
+    works: Callable[[tuple[Modulus, ...]], bool],
+) -> tuple[Modulus, ...]:
+    """Give each check in turn the least of its `smaller` moduli that works, until none changes."""
+    current = start
+    while True:
+        before = current
+        for k in order:
+            trials = ((*current[:k], modulus, *current[k + 1 :]) for modulus in smaller(k, current[k]))
+            current = next(filter(works, trials), current)
+        if current == before:
+            return current
+
+
+class Rules:
+    """The invariant's verdict on other moduli. The automaton does not depend on them, so this is quick."""
+
+    def __init__(self, claims: Sequence[Claim], lengths: Lengths) -> None:
+        self._names = [check.name for check in claims[0].statement.code.checks]
+        try:
+            self._abstractions = [best_abstraction(claim.statement, lengths, THOROUGH) for claim in claims]
+        except OutOfReachError:
+            self._abstractions = []
+
+    def close(self, moduli: Sequence[Polynomial | None], lengths: Lengths) -> bool:
+        named = dict(zip(self._names, moduli, strict=True))
+        for abstraction in self._abstractions:
+            facts = [
+                replace(m.facts, congruences=tuple(replace(c, modulus=named[c.name]) for c in m.facts.congruences))
+                for m in abstraction.system.monitors
+            ]
+            if not abstraction.closes(lengths, facts):
+                return False
+        return bool(self._abstractions)
+
+    def thresholds(self, check: int, lengths: Lengths) -> set[Polynomial]:
+        """The moduli at which the bound rule starts to work for some profile."""
+        bounds = {
+            largest_difference(monitor.facts, congruence.weight, profile, lengths)
+            for abstraction in self._abstractions
+            for monitor, profiles in zip(abstraction.system.monitors, abstraction.profiles, strict=True)
+            for congruence in monitor.facts.congruences
+            if congruence.name == self._names[check]
+            for profile in profiles
+        }
+        return {lengths.fix(bound + 1) for bound in bounds if bound is not None}
