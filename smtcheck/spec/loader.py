@@ -131,7 +131,7 @@ def _spec(sources: Ordered[Source], files: list[Entry]) -> Spec:
     claims = read_claims(files, code, channels)
     title, provenance = latest(files, "title", ""), latest(files, "provenance", "")
     notices = tuple(
-        f"{file.file.name} is not UTF-8 and was read as Windows-1252. Its titles and notes may show wrong letters."
+        f"{file.file.name} is not UTF-8 and was read as Windows-1252. Its ids and titles may show wrong letters."
         for file in files
         if file.file.guessed
     )

@@ -61,6 +61,8 @@ def _undefined(name: str, known: Collection[str]) -> str:
         return f"{name} is a function, and takes its arguments in round brackets"
     if name in STEP_FUNCTIONS:
         return f"{name} belongs in a step's premises, definitions or conclusion"
+    if name.startswith("Σ"):
+        return "a check's term is summed already; elsewhere write sum(x[i] for i in 1..n)"
     message = f"{quoted(name)} is not defined"
     if (found := re.fullmatch(r"(\D+)([0-9]+)", name)) and found[1] in known:
         stem, number = found.groups()

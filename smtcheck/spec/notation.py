@@ -38,7 +38,7 @@ _ADVICE = {
     "&": "write `and`",
     "!": "write `not`, or != for inequality",
     ".": "numbers are whole, and a range is written 1..n",
-    "∑Σ": "a check's term is summed already; elsewhere write sum(x[i] for i in 1..n)",
+    "∑": "a check's term is summed already; elsewhere write sum(x[i] for i in 1..n)",
     "≡": "write (a - b) % m == 0",
     "⌊⌋⌈⌉": "a // b rounds down",
     "⊕": "write (a + b) % 2",
@@ -82,7 +82,7 @@ def tokenize(text: str, defined: Collection[str]) -> list[Token]:
     if len(text) > limits.EXPRESSION_CHARACTERS:
         raise InputError(f"the expression is longer than the limit of {limits.EXPRESSION_CHARACTERS} characters")
     # In d_{1} and x_{i} the braces change nothing.
-    plain = re.sub(r"_\{([^\W_]+)\}('*)", r"_\1\2 ", plain_notation(text)).rstrip()
+    plain = re.sub(r"_\{([0-9]+|[^\W\d_][^\W_]*)\}('*)", r"_\1\2 ", plain_notation(text)).rstrip()
     defined = {*defined, *re.findall(r"\bfor\s+(\w+'*)", plain)}
     tokens: list[Token] = []
     for found in _TOKEN.finditer(plain):
@@ -120,7 +120,9 @@ def _subscripted(name: str, gap: str, defined: Collection[str]) -> Iterator[Toke
     if word not in defined:
         yield Token("name", joined if index.isdecimal() and joined in defined else name, gap)
         return
+    if index in KEYWORDS or not re.fullmatch(r"[0-9]*|[^\W\d].*", index):
+        raise InputError(f"the subscript of {name} is ambiguous: write the index in square brackets")
     yield Token("name", word, gap)
     yield Token("sign", "_", "")
     if index:
-        yield Token("number" if index.isascii() and index.isdecimal() else "name", index, "")
+        yield Token("number" if index.isdecimal() else "name", index, "")

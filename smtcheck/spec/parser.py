@@ -177,8 +177,9 @@ class _Parser:
         if self._last_open_exponent == start and not token.gap:
             raise self._ambiguous("the exponent", "for 2^2n write 2^(2*n) or 2^2 * n")
         right = self._signed()
-        # Papers write i(i+1)/2 x_i, and nobody divides by a symbol.
-        if after_division and not (token.gap and isinstance(right, Read)):
+        # Papers write i(i+1)/2 x_i, where a fraction's bar plainly ends before the symbol.
+        fraction = isinstance(left, Op) and left.op == "/" and isinstance(left.args[1], Num)
+        if after_division and not (fraction and token.gap and isinstance(right, Read)):
             raise self._ambiguous("the divisor", "for 1/2n write 1/(2*n) or 1/2 * n")
         if token.gap:
             self._last_spaced_product = start

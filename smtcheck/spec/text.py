@@ -21,7 +21,7 @@ _OTHER_CODE_PAGES = ("cp1250", "cp1251", "cp1253", "cp437", "cp850", "mac_roman"
 
 class Decoded(NamedTuple):
     text: str
-    guessed: bool  # the file is in some legacy code page, and was read as Windows-1252
+    guessed: bool  # some lines are in a legacy code page, and were read as Windows-1252
 
 
 def decode(data: bytes, name: str) -> Decoded:
@@ -35,7 +35,7 @@ def decode(data: bytes, name: str) -> Decoded:
             line = data[: cause.start].decode(encoding, "replace").count("\n") + 1
             problem = f"the file starts as {encoding.upper()} text, and is damaged here"
             raise InputError(f"{name}:{line}: {problem}; save it again as UTF-8") from None
-        text, guessed = data.decode("latin-1").translate(_WESTERN), True
+        text, guessed = "".join(map(_guess, data.splitlines(keepends=True))), True
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"{name}:{line}: a zero byte; a spec is a plain text file, best saved as UTF-8")
@@ -53,6 +53,14 @@ def other_readings(guessed: str) -> set[str]:
         return set()
     data = bytes(map(_WESTERN.index, guessed))
     return {data.decode(page, "replace") for page in _OTHER_CODE_PAGES}
+
+
+def _guess(line: bytes) -> str:
+    """Line by line, since one line pasted from a legacy file should not garble the others."""
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        return line.decode("latin-1").translate(_WESTERN)
 
 
 def _unmarked_wide(data: bytes) -> str | None:

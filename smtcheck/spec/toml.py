@@ -29,6 +29,7 @@ _TOKEN = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 _HINTS = (
+    (r"^```", "remove the Markdown fence around the spec"),
     (r"\\", "inside double quotes a backslash is written \\\\; single quotes take it as it is"),
     (r"^\s*[\w-]+\s*=\s*(True|False|TRUE|FALSE|yes|no)\b", "write true or false, in lower case"),
     (r"^\s*[\w-]+\s*:", "write = after a key"),
