@@ -10,7 +10,7 @@ import pytest
 from smtcheck.api import explain_failure, load_spec
 from smtcheck.errors import InputError
 from smtcheck.jobs.answers import answer, settle
-from smtcheck.jobs.plan import DEFAULT_TIMEOUT, Options, Question, plan, read_lengths
+from smtcheck.jobs.plan import DEFAULT_TIMEOUT, Options, Question, plan
 from smtcheck.jobs.process import Worker
 from smtcheck.jobs.runner import probe
 from smtcheck.results import Result, as_expected
@@ -23,12 +23,11 @@ class _Checker:
         def setting(name: str) -> str | None:
             return config.getoption(f"smtcheck_{name}") or config.getini(f"smtcheck_{name}") or None
 
-        lengths, timeout = setting("lengths"), setting("timeout")
+        timeout = setting("timeout")
         try:
             seconds = DEFAULT_TIMEOUT if timeout is None else float(timeout)
         except ValueError:
             raise InputError(f"the timeout must be a number of seconds, not {timeout!r}") from None
-        self.lengths = None if lengths is None else read_lengths(lengths)
         self._options = Options(setting("engine") or "auto", seconds)
         self._worker = Worker()
         self._folder = TemporaryDirectory(prefix="smtcheck-")
@@ -51,12 +50,23 @@ class SpecFile(pytest.File):
                 self.config.stash[_CHECKER] = _Checker(self.config)
             spec = load_spec(self.path)
             # A file with no claims may be a base for others to extend.
-            questions = plan(spec, (), self.config.stash[_CHECKER].lengths) if spec.claims else ()
+            questions = plan(spec, (), self._lengths()) if spec.claims else ()
             probe(questions)
         except InputError as error:
             raise self.CollectError(str(error)) from None
         for question in questions:
             yield ClaimItem.from_parent(self, name=f"{question.claim.id}[{question.n}]", question=question)
+
+    def _lengths(self) -> str | None:
+        """The command line's, or else the ini file's for this file, or else the ini file's for any."""
+        choices: list[str | None] = [self.config.getoption("smtcheck_lengths")]
+        for line in self.config.getini("smtcheck_file_lengths"):
+            pattern, _, lengths = map(str.strip, line.rpartition("="))
+            if not pattern or not lengths:
+                raise InputError(f"smtcheck_file_lengths: write PATTERN = LENGTHS, not {line!r}")
+            if self.path.match(pattern):
+                choices.append(lengths)
+        return next(filter(None, [*choices, self.config.getini("smtcheck_lengths")]), None)
 
 
 class ClaimItem(pytest.Item):

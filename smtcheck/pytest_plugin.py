@@ -29,6 +29,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     for name, meaning in _SETTINGS.items():
         group.addoption(f"--smtcheck-{name}", metavar=name.upper(), help=meaning)
         parser.addini(f"smtcheck_{name}", meaning)
+    parser.addini("smtcheck_file_lengths", "lines `PATTERN = LENGTHS`, for the spec files that match", type="linelist")
 
 
 def pytest_configure(config: pytest.Config) -> None:

@@ -21,7 +21,7 @@ from smtcheck.jobs.process import TICK_SECONDS, Worker
 from smtcheck.jobs.versions import versions
 from smtcheck.jobs.worker import Failure, describe
 
-_CONNECT_SECONDS = 3
+_CONNECT_SECONDS = 5
 _TRANSFER_SECONDS = 60
 _ROLL_CALL_SECONDS = 1
 _LEAST_WAIT_FOR_WORKERS = 10
@@ -124,17 +124,17 @@ class ClusterPool:
         """Call a function on Dask workers outside their task threads, which may all be busy for hours."""
         return self._client.sync(self._client.run, function, *arguments, callback_timeout=seconds, **keywords)
 
-    def _require_scheduler(self) -> int:
-        """The number of Dask workers."""
+    def _require_scheduler(self) -> None:
+        if self._client.status != "running":
+            kept = "finished results are kept, so the same --out resumes the run"
+            raise InputError(f"lost the Dask scheduler at {self._options.scheduler}; {kept}")
+
+    def _has_workers(self) -> bool:
+        self._require_scheduler()
         try:
-            if self._client.status == "running":
-                return len(self._client.sync(self._client.nthreads, callback_timeout=_TRANSFER_SECONDS))
-        except Exception:  # Dask has many names for a broken connection
-            pass
-        raise InputError(
-            f"lost the Dask scheduler at {self._options.scheduler}; finished results are kept, "
-            "so the same --out resumes the run"
-        )
+            return bool(self._client.sync(self._client.nthreads, callback_timeout=_ROLL_CALL_SECONDS))
+        except Exception:  # a busy scheduler, or a lost one, which the next call reports
+            return True
 
     def _deserted(self) -> bool:
         """Whether the cluster has had no worker for as long as one question may take."""
@@ -142,7 +142,7 @@ class ClusterPool:
         if now < self._called_at + _ROLL_CALL_SECONDS:
             return False
         self._called_at = now
-        if self._require_scheduler():
+        if self._has_workers():
             self._staffed_at, self._said_waiting = now, False
         elif not self._said_waiting:
             self._said_waiting = True

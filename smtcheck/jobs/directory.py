@@ -6,7 +6,7 @@ import re
 import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from smtcheck.errors import EvidenceError, InputError
@@ -16,7 +16,7 @@ from smtcheck.jobs.plan import Question, lengths_by_claim
 from smtcheck.jobs.stored import EVIDENCE, JOURNAL, MANIFEST, REPORT, RESULTS, SPEC, Manifest, read_manifest
 from smtcheck.results import FORMAT
 from smtcheck.spec.loader import spec_digest
-from smtcheck.spec.model import Spec
+from smtcheck.spec.model import Source, Spec
 
 RUNS = Path("smtcheck-runs")
 
@@ -90,14 +90,26 @@ def _store_plan(folder: Path, spec: Spec, questions: Sequence[Question]) -> None
     source, *extended = spec.sources
     manifest = Manifest(FORMAT, source.name, extended, spec_digest(spec), lengths_by_claim(questions))
     manifest_bytes = f"{json.dumps(asdict(manifest))}\n".encode()
+    spec_is_stored = _holds(folder / SPEC, source.text.encode())
+    if not spec_is_stored and (folder / SPEC).exists():
+        _refuse_edited_spec(folder, spec)
+        (folder / SPEC).unlink()
     # The last run's summaries must not pass for this one's. Its results live on in the journal.
     (folder / REPORT).unlink(missing_ok=True)
     if not _holds(folder / MANIFEST, manifest_bytes):
         (folder / RESULTS).unlink(missing_ok=True)
         write_whole(folder / MANIFEST, manifest_bytes)
-    if not _holds(folder / SPEC, source.text.encode()):
+    if not spec_is_stored:
         write_whole(folder / SPEC, source.text.encode())
     (folder / EVIDENCE).mkdir(exist_ok=True)
+
+
+def _refuse_edited_spec(folder: Path, spec: Spec) -> None:
+    """Someone may have worked on the stored copy, and theirs may be the only one."""
+    previous = read_manifest(folder)
+    stored = Source(previous.spec_file, (folder / SPEC).read_bytes().decode(errors="replace"))
+    if spec_digest(replace(spec, sources=(stored, *previous.extends))) != previous.sha256:
+        raise InputError(f"{folder / SPEC} has been edited, and a run would overwrite it: move it away first")
 
 
 def _holds(path: Path, content: bytes) -> bool:

@@ -5,6 +5,7 @@ local run uses, and watches the deadline and its own cancellation. Evidence stay
 until the client reads it.
 """
 
+import math
 import pickle
 import shutil
 import tempfile
@@ -19,7 +20,9 @@ from smtcheck.jobs.versions import versions
 from smtcheck.jobs.worker import Failure
 
 CHUNK_BYTES = 4 << 20
-_ABANDONED_SECONDS = 900  # a client that was killed never closes its session
+# A client that was killed never closes its session, so its processes, and later its files, go when left unused.
+_IDLE_SECONDS = 3
+_ABANDONED_SECONDS = 900
 
 
 @dataclass(frozen=True)
@@ -67,13 +70,16 @@ def attempt(run_id: str, request: bytes) -> Attempt:
 
     def wanted() -> bool:
         task = host.state.tasks.get(key)
-        return task is not None and task.state != "cancelled" and not session.closed.is_set()
+        stopping = session.closed.is_set() or host.status.name in ("closing", "closed", "failed")
+        return task is not None and task.state != "cancelled" and not stopping
 
     try:
         reply = worker.call(answer, question, options, session.folder, 1, seconds=options.timeout, wanted=wanted)
     finally:
         with _lock:
             session.return_worker(question.claim.id, worker)
+    if not wanted():
+        raise InterruptedError("the task was cancelled")
     return Attempt(host.address, session.version, reply)
 
 
@@ -102,10 +108,12 @@ def _clean_up_after(run_id: str) -> None:
     while True:
         time.sleep(0.5)
         with _lock:
-            abandoned = time.monotonic() > session.used_at + _ABANDONED_SECONDS
-            if not session.running and (abandoned or session.closed.is_set()):
+            if session.running:
+                continue
+            unused = math.inf if session.closed.is_set() else time.monotonic() - session.used_at
+            while session.idle and unused > _IDLE_SECONDS:
+                session.idle.pop()[1].stop()
+            if unused > _ABANDONED_SECONDS:
                 del _sessions[run_id]
                 break
-    for _, worker in session.idle:
-        worker.stop()
     shutil.rmtree(session.folder, ignore_errors=True)
