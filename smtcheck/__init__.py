@@ -15,6 +15,7 @@ __all__ = [
     "Run",
     "Sizes",
     "Spec",
+    "Tightened",
     "Verification",
     "Witness",
     "assert_holds",
@@ -25,6 +26,7 @@ __all__ = [
     "open_run",
     "render_report",
     "size",
+    "tighten",
     "verify",
     "verify_proof",
 ]
@@ -39,6 +41,7 @@ if TYPE_CHECKING:
         open_run,
         render_report,
         size,
+        tighten,
         verify,
         verify_proof,
     )
@@ -47,6 +50,7 @@ if TYPE_CHECKING:
     from smtcheck.jobs.verification import Recheck, Verification
     from smtcheck.kernel.lrat import ProofSize
     from smtcheck.results import Result, Run, Witness
+    from smtcheck.solvers.tightening import Tightened
     from smtcheck.spec.model import Spec
 else:
     _HOMES = {
@@ -58,6 +62,7 @@ else:
         "Run": "results",
         "Sizes": "codes.sizes",
         "Spec": "spec.model",
+        "Tightened": "solvers.tightening",
         "Verification": "jobs.verification",
         "Witness": "results",
     }

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from smtcheck.jobs.runner import Observer
     from smtcheck.jobs.verification import Verification
     from smtcheck.kernel.lrat import ProofSize
+    from smtcheck.solvers.tightening import Tightened
 
 PathLike: TypeAlias = str | os.PathLike[str]
 SpecLike: TypeAlias = Spec | PathLike
@@ -171,6 +172,13 @@ def decode(spec: SpecLike, word: str, n: int, residues: Sequence[int]) -> list[s
     loaded = load_spec(spec)
     received, wanted = parse_word(word, loaded.code.alphabet), [_integer(residue, "a residue") for residue in residues]
     return list(map(word_text, decoding.decode(loaded.code, loaded.channels, received, _integer(n, "n"), wanted)))
+
+
+def tighten(spec: SpecLike, *, n: Lengths = "all", seconds: float = 30.0) -> Tightened:
+    """Search, for `seconds` at each length, for checks that can go and smaller moduli that keep the list size."""
+    from smtcheck.jobs.tightening import tighten_in_worker
+
+    return tighten_in_worker(load_spec(spec), read_lengths(n), seconds)
 
 
 def _integer(value: int, name: str) -> int:

@@ -40,6 +40,17 @@ def test_assert_holds(tmp_path, monkeypatch):
         smtcheck.assert_holds("scn", "theorem1", n=30, engine="sat", timeout=0.05)
 
 
+def test_size_decode_and_tighten(tmp_path):
+    assert smtcheck.size("vt", 5).largest == 6
+    assert smtcheck.decode("vt", "100", 4, [0]) == ["1001"]
+    loose = write(tmp_path / "loose.toml", VT.replace("n + 1", "3 * n"))
+    (saving,) = smtcheck.tighten(loose, n=5, seconds=5).savings
+    assert (saving.verdict, saving.checks[0].after) == ("proved", "6")
+    for bad in (lambda: smtcheck.size("vt", "5"), lambda: smtcheck.tighten(loose, seconds=0)):
+        with pytest.raises(smtcheck.InputError):
+            bad()
+
+
 @pytest.mark.parametrize("options", [{"n": []}, {"n": 4.5}, {"n": True}, {"timeout": "1"}, {"jobs": 1.5}])
 def test_bad_options_are_input_errors(tmp_path, options):
     with pytest.raises(smtcheck.InputError):

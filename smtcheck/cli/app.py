@@ -8,6 +8,7 @@ from smtcheck.cli.check import check
 from smtcheck.cli.decode import decode
 from smtcheck.cli.documents import export, list_specs, report
 from smtcheck.cli.size import size
+from smtcheck.cli.tighten import tighten
 from smtcheck.cli.verify import verify
 
 app = typer.Typer(
@@ -44,5 +45,6 @@ app.command()(verify)
 app.command()(report)
 app.command()(export)
 app.command("list")(list_specs)
+app.command()(tighten)
 app.command()(size)
 app.command()(decode)
