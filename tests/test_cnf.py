@@ -129,7 +129,11 @@ def test_the_cases_of_the_lemma_with_one_check(claim):
     assert assert_exact_step(weakened, 3) > 0
 
 
-TERMS = ["x[i]", "i*x[i]", "(7-2*i)*x[i]", "i^2*x[i] + 1", "i^3*x[i]", "(i-2)*x[i]", "2^i*x[i]", "x[i]*x[i+1]", "i*(x[i] >= x[i-1])", "r[i]", "r[i]^2", "binom(r[i], 2)", "w[i]*x[i]", "i*((x[i] - x[i+1]) % q)", "x[r[i]]", "abs(x[i] - 2*x[n+1-i])", "i", "r[i]*x[i] // 2"]
+TERMS = [
+    *("x[i]", "i*x[i]", "(7-2*i)*x[i]", "i^2*x[i] + 1", "i^3*x[i]", "(i-2)*x[i]", "2^i*x[i]"),
+    *("x[i]*x[i+1]", "i*(x[i] >= x[i-1])", "r[i]", "r[i]^2", "binom(r[i], 2)", "w[i]*x[i]"),
+    *("i*((x[i] - x[i+1]) % q)", "x[r[i]]", "abs(x[i] - 2*x[n+1-i])", "i", "r[i]*x[i] // 2"),
+]
 SEQUENCES = (Sequence("r", formula("r[i-1] + (x[i] != x[i-1])")), Sequence("w", formula("1 + w[i-1] + w[i-2]")))
 checks = st.builds(
     check,
@@ -156,7 +160,11 @@ def test_random_codes(shape, exclude_constant, chosen, channels, lemmas):
 
 @pytest.mark.parametrize(
     "expression",
-    ["a+b", "a*b", "a/b", "a//b", "a%b", "a^b", "binom(a, b)", "a^3", "binom(a+b, 2)", "(3*a+b)/2", "(2*a+4*b)/-2", "(5*a-b)//-3", "(5*a+b)%-3", "7%(a-b)", "abs(9*a+b)", "min(a, b, 1)", "max(7*a+b, b*b)", "2^a", "(a if b else 9*a+b)", "-a", "(not a)"],
+    [
+        *("a+b", "a*b", "a/b", "a//b", "a%b", "a^b", "binom(a, b)", "a^3", "binom(a+b, 2)", "(3*a+b)/2"),
+        *("(2*a+4*b)/-2", "(5*a-b)//-3", "(5*a+b)%-3", "7%(a-b)", "abs(9*a+b)", "min(a, b, 1)"),
+        *("max(7*a+b, b*b)", "2^a", "(a if b else 9*a+b)", "-a", "(not a)"),
+    ],
 )
 def test_each_operation(expression, representation):
     premise = f"({expression}) % 3 == c and ({expression}) >= -4"

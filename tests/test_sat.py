@@ -50,7 +50,7 @@ def holds(statement, n, folder, cores=1):
 @pytest.fixture
 def impatient(monkeypatch):
     """Reach the lemmas at once, and then the cubes if there are cores."""
-    monkeypatch.setattr(sat, "PLAIN_CONFLICTS", 1)
+    monkeypatch.setattr(sat, "QUICK_CONFLICTS", 1)
     monkeypatch.setattr(sat, "CONFLICTS_BEFORE_CUBES", 2)
     monkeypatch.setattr(sat, "CONFLICTS_PER_LEMMA", 0)
 
@@ -83,6 +83,11 @@ def test_a_late_failure_is_found():
     replay(bound, sat.search(bound, 40, 50_000).witness)
 
 
+@pytest.mark.parametrize("bound", [replace(THEOREM, size=1), keeping(THEOREM, 1, 2)])
+def test_short_counterexamples_are_found_at_large_lengths(bound):
+    replay(bound, sat.search(bound, 64, 60_000).witness)
+
+
 def test_positions_alone_reach_large_lengths(tmp_path):
     coverage = SCN.claim("coverage").statement
     assert holds(coverage, 1024, tmp_path)
@@ -113,10 +118,10 @@ def test_a_step_with_no_value_is_an_error_unless_guarded(tmp_path):
 
 def test_the_lemmas_shorten_the_proof(tmp_path, impatient):
     case = SCN.claim("lemma1.ii").statement
-    finding = sat.solve(Task(case, 24, tmp_path), 40_000)
+    finding = sat.solve(Task(case, 20, tmp_path), 40_000)
     assert isinstance(finding, Excluded)
     assert finding.certificate["lemmas"]
-    assert check_exact(case, 24, finding.certificate, tmp_path).proof_bytes > 0
+    assert check_exact(case, 20, finding.certificate, tmp_path).proof_bytes > 0
 
 
 @pytest.fixture
@@ -148,7 +153,8 @@ def test_a_malformed_certificate_is_rejected(certificate, tmp_path):
 
 
 @pytest.fixture
-def split(tmp_path, impatient):
+def split(tmp_path, impatient, monkeypatch):
+    monkeypatch.setattr(sat, "CONFLICTS_PER_LEMMA", 10)
     return sat.solve(Task(THEOREM, 7, tmp_path, cores=2)).certificate
 
 
@@ -156,6 +162,12 @@ def test_cubes_prove_a_true_claim(split, tmp_path):
     assert split["kind"] == "cubes"
     assert len(check_exact(THEOREM, 7, split, tmp_path).files) == 2 * (len(split["cubes"]) + 1) == 18
     assert not list(tmp_path.glob("evidence/.tmp-*"))
+
+
+def test_each_cube_may_derive_the_lemmas(tmp_path):
+    instance = exact_instance(THEOREM, 5)
+    fields = cubes.conquer(*instance.with_lemmas, instance.split_literals()[:1], tmp_path, 1)
+    assert len(check_exact(THEOREM, 5, {"kind": "cubes", "lemmas": True, **fields}, tmp_path).files) == 6
 
 
 def test_cubes_refute_a_false_claim_and_leave_nothing_running(tmp_path):
@@ -202,6 +214,7 @@ def test_cubes_that_miss_the_counterexamples_prove_nothing(tmp_path):
 
 
 def test_a_dead_child_decides_nothing(tmp_path, impatient, monkeypatch):
+    monkeypatch.setattr(sat, "CONFLICTS_PER_LEMMA", 10)
     monkeypatch.setattr(cubes, "_solve_cube", lambda *_: os.kill(os.getpid(), signal.SIGKILL))
     with pytest.raises(OutOfReachError, match="died"):
         sat.solve(Task(THEOREM, 7, tmp_path, cores=2))

@@ -1,75 +1,98 @@
-"""The `sat` engine: the exact CNF, solved by CaDiCaL in up to three stages.
+"""The `sat` engine: the exact CNF, solved by CaDiCaL in stages.
 
-A short plain search settles small instances and finds most counterexamples. Then the lemmas are derived and the
-search starts again. What is still open after that is split into cubes, if there is more than one core.
+Words that are zero after a short prefix come first, since many counterexamples are of that form. A quick search then
+settles small instances. Next the lemmas are derived and a thorough search starts. What is still open after that is
+split into cubes, if there is more than one core.
 """
 
 import os
+from math import inf
 from pathlib import Path
 
 from smtcheck.codes.checksums import residues
 from smtcheck.codes.words import is_admitted
 from smtcheck.encoders.cnf import Instance, exact_instance
+from smtcheck.encoders.cnf.cubes import within_cube
 from smtcheck.encoders.dimacs import Cnf
 from smtcheck.errors import OutOfReachError
-from smtcheck.results import Certificate
 from smtcheck.solvers import cadical, cubes
 from smtcheck.solvers.cadical import Refuted, Satisfied
 from smtcheck.solvers.steering import CONFLICTS_PER_LEMMA, steered
 from smtcheck.solvers.task import Excluded, Exhausted, Finding, Found, Task, Undecided, list_witness, step_witness
 from smtcheck.spec.model import Statement, Step
 
-PLAIN_CONFLICTS = 30_000
-CONFLICTS_BEFORE_CUBES = 300_000
+QUICK_CONFLICTS = 30_000
+CONFLICTS_BEFORE_CUBES = 500_000
+_PREFIXES = (8, 12, 16)
+_PREFIX_CONFLICTS = 60_000
+_SLICE = 2_000
+_QUICK_OPTIONS = {"stabilize": 0, "inprocessing": 0, "chrono": 0}  # what these switch off pays only in long searches
 
 
 def solve(task: Task, conflicts: int | None = None) -> Finding:
-    """A counterexample or a certificate. Given `conflicts`, it uses no cubes, and is `Undecided` after about so many."""
+    """A counterexample or a certificate. Given `conflicts`, it uses no cubes and gives up after about so many."""
     instance = exact_instance(task.statement, task.n)
-    outcome = _decide(instance, task.folder, conflicts, task.cores)
-    if isinstance(outcome, Satisfied):
-        return _found(task.statement, task.n, instance, outcome)
-    return _gave_up(conflicts) if outcome is None else Excluded(outcome)
+    splitting = conflicts is None and task.cores > 1 and hasattr(os, "fork")
+    cnf, lemmas, outcome = _staged(instance, task.n, task.folder, CONFLICTS_BEFORE_CUBES if splitting else conflicts)
+    if isinstance(outcome, Refuted):
+        return Excluded({"kind": "lrat", "lemmas": bool(lemmas), "stem": outcome.stem})
+    if outcome is None and splitting:
+        split = cubes.conquer(cnf, lemmas, instance.split_literals(), task.folder, task.cores)
+        if not isinstance(split, Satisfied):
+            return Excluded({"kind": "cubes", "lemmas": bool(lemmas), **split})
+        outcome = split
+    return _gave_up(conflicts) if outcome is None else _found(task.statement, task.n, instance, outcome)
 
 
 def search(statement: Statement, n: int, conflicts: int | None) -> Found | Exhausted | Undecided:
     """Look for a counterexample, writing no proof."""
     instance = exact_instance(statement, n)
-    outcome = cadical.solve(instance.cnf, None, conflicts)
+    _, _, outcome = _staged(instance, n, None, conflicts)
     if isinstance(outcome, Satisfied):
         return _found(statement, n, instance, outcome)
     return _gave_up(conflicts) if outcome is None else Exhausted("solver")
 
 
-def _decide(instance: Instance, folder: Path, conflicts: int | None, cores: int) -> Satisfied | Certificate | None:
-    splitting = conflicts is None and cores > 1 and hasattr(os, "fork")
-    budget = CONFLICTS_BEFORE_CUBES if splitting else conflicts
-    cnf, lemmas = instance.cnf, list[int]()
+def _staged(
+    instance: Instance, n: int, folder: Path | None, conflicts: int | None
+) -> tuple[Cnf, list[int], Satisfied | Refuted | None]:
+    """The formula that was solved last, its lemmas, and the outcome."""
+    left = inf if conflicts is None else conflicts
+    model, spent = _short_counterexample(instance, n, min(_PREFIX_CONFLICTS, left * 3 / 4))
+    if model is not None:
+        return instance.cnf, [], model
+    left -= spent
+    outcome = cadical.solve(instance.cnf, folder, int(min(QUICK_CONFLICTS, left)), _QUICK_OPTIONS)
+    left -= QUICK_CONFLICTS
+    if outcome is not None or left <= 0:
+        return instance.cnf, [], outcome
+    cnf, lemmas = _affordable_lemmas(instance, left)
     with steered(cnf, lemmas, folder) as solver:
-        first = PLAIN_CONFLICTS if conflicts is None else min(conflicts, PLAIN_CONFLICTS)
-        outcome = solver.solve(first)
-        if outcome is None and conflicts != first:
-            budget = None if budget is None else budget - first
-            cnf, lemmas = _affordable_lemmas(instance, budget)
-            if not lemmas:
-                outcome = solver.solve(budget)
-    if lemmas:
-        with steered(cnf, lemmas, folder) as solver:
-            outcome = solver.solve(None if budget is None else budget - CONFLICTS_PER_LEMMA * len(lemmas))
-    if isinstance(outcome, Refuted):
-        return {"kind": "lrat", "lemmas": bool(lemmas), "stem": outcome.stem}
-    if outcome is None and splitting:
-        split = cubes.conquer(cnf, lemmas, instance.split_literals(), folder, cores)
-        return split if isinstance(split, Satisfied) else {"kind": "cubes", "lemmas": bool(lemmas), **split}
-    return outcome
+        return cnf, lemmas, solver.solve(None if left == inf else int(left) - CONFLICTS_PER_LEMMA * len(lemmas))
 
 
-def _affordable_lemmas(instance: Instance, budget: int | None) -> tuple[Cnf, list[int]]:
+def _short_counterexample(instance: Instance, n: int, conflicts: float) -> tuple[Satisfied | None, int]:
+    """A model whose words are zero after a short prefix, and about how many conflicts the search took."""
+    spent = 0
+    for prefix in _PREFIXES:
+        if not instance.words or 2 * prefix > n or spent + _SLICE > conflicts:
+            break
+        zeros = [-symbol.at_least(1) for word in instance.words for symbol in word[prefix:]]
+        with cadical.Cadical(within_cube(instance.cnf, zeros), None, _QUICK_OPTIONS, assumable=()) as solver:
+            outcome = None
+            while outcome is None and spent + _SLICE <= conflicts:
+                outcome, spent = solver.solve(_SLICE), spent + _SLICE
+        if isinstance(outcome, Satisfied):
+            return outcome, spent
+    return None, spent
+
+
+def _affordable_lemmas(instance: Instance, conflicts: float) -> tuple[Cnf, list[int]]:
     try:
         cnf, lemmas = instance.with_lemmas
     except OutOfReachError:
         return instance.cnf, []
-    if lemmas and (budget is None or CONFLICTS_PER_LEMMA * len(lemmas) < budget):
+    if lemmas and CONFLICTS_PER_LEMMA * len(lemmas) < conflicts:
         return cnf, lemmas
     return instance.cnf, []
 
