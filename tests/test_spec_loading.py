@@ -247,3 +247,21 @@ def test_a_step_is_restated_in_full_and_many_are_counted():
     *_, summary, meaning_outside = restate(spec, spec.claims)
     assert summary.startswith("21 steps: step, t (20).")
     assert "reads 0 outside" in meaning_outside
+
+
+def test_a_restated_case_refers_to_the_premises_that_it_shares():
+    claims = [("a", '["p > 1", "p < 3"]'), ("b", '["p > 1", "p < 3"]'), ("c", '["p > 1", "p > 3"]'), ("d", '"p > 3"')]
+    table = '[[claim]]\nid = "{}"\npositions = "p"\ngiven = {}\nquery = true\n'
+    spec = spec_from_text(VT + "".join(table.format(*claim) for claim in claims))
+    assert restate(spec, spec.claims)[-5:-1] == [
+        "a: Take p in 1..n. Suppose p > 1; p < 3. Can this happen?",
+        "b: Start as in a. Can this happen?",
+        "c: Start as in a without its last premise, and suppose p > 3. Can this happen?",
+        "d: Take p in 1..n. Suppose p > 3. Can this happen?",
+    ]
+
+
+def test_provenance_is_inherited_only_with_the_formula():
+    child = 'format = 1\nextends = "vt"\n'
+    assert "Checked against" in spec_from_text(child).provenance
+    assert spec_from_text(child + '[[check]]\nterm = "x[i]"').provenance == ""

@@ -9,10 +9,12 @@ from smtcheck.codes.checksums import modulus, positions, word_scope
 from smtcheck.codes.evaluate import base_scope, value_of
 from smtcheck.spec import limits
 from smtcheck.spec.model import Code, Formula, Statement, Step
-from smtcheck.spec.syntax import Expr, Fold, Name, children, walk
+from smtcheck.spec.syntax import Expr, Fold, Name, Num, Op, children, walk
 
 _OPERATIONS_PER_VALUE = 500_000
 _FIRST_POSITIONS = 8
+_SMALL_EXPONENT = 16
+_LARGE_POWER_COST = 20_000
 
 
 def check_defined(statement: Statement, n: int) -> None:
@@ -51,5 +53,10 @@ def _probe_code(code: Code, n: int) -> None:
 
 def _cost(expr: Expr, n: int) -> int:
     """About the most operations that evaluating it can take."""
-    repeats = limits.farthest_index(n) if isinstance(expr, Fold) else 1
-    return 1 + repeats * sum(_cost(child, n) for child in children(expr))
+    parts = sum(_cost(child, n) for child in children(expr))
+    match expr:
+        case Fold():
+            return limits.farthest_index(n) * parts
+        case Op("^" | "binom", (_, second)) if not (isinstance(second, Num) and second.value <= _SMALL_EXPONENT):
+            return _LARGE_POWER_COST + parts
+    return 1 + parts

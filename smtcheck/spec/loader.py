@@ -129,10 +129,16 @@ def _spec(sources: Ordered[Source], files: list[Entry]) -> Spec:
     files = files[::-1]
     code, channels = read_code(files), read_channels(files)
     claims = read_claims(files, code, channels)
-    title, provenance = latest(files, "title", ""), latest(files, "provenance", "")
+    title, provenance = latest(files, "title", ""), _provenance(files)
     notices = tuple(
         f"{file.file.name} is not UTF-8 and was read as Windows-1252. Its ids and titles may show wrong letters."
         for file in files
         if file.file.guessed
     )
     return Spec(Path(sources[0].name).stem, title, provenance, code, channels, claims, tuple(sources), notices)
+
+
+def _provenance(files: list[Entry]) -> str:
+    """Where a formula comes from is not inherited by a file that changes the formula."""
+    keys = ("provenance", "alphabet", "exclude_constant", "check", "sequence", "channel")
+    return next((file.get("provenance", "") for file in reversed(files) if any(key in file for key in keys)), "")

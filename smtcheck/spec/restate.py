@@ -91,14 +91,17 @@ def _claim(claim: Claim, first_with: dict[str, str]) -> str:
 
 
 def _step(claim: Claim, step: Step, first_with: dict[str, str]) -> str:
-    """`first_with` maps each opening already printed to the claim that has it, so that cases need not repeat it."""
+    """`first_with` maps each opening already printed to where it stands, so that cases need not repeat it."""
     premises = [expression_text(premise.tree) for premise in step.premises]
-    opening, case = _opening(step, premises[:-1]), premises[-1:]
-    if len(premises) > 1 and opening in first_with:
-        text = f"As in {first_with[opening]}, but with the last premise {case[0]}."
+    whole, shared = _opening(step, premises), _opening(step, premises[:-1])
+    if whole and whole in first_with:
+        text = f"Start as in {first_with[whole]}."
+    elif shared and shared in first_with:
+        text = f"Start as in {first_with[shared]}, and suppose {premises[-1]}."
     else:
-        first_with[opening] = claim.id
-        text = _opening(step, premises)
+        text = whole
+        first_with[whole] = claim.id
+        first_with.setdefault(shared, f"{claim.id} without its last premise")
     if step.conclusion is not None:
         return f"{text} Then {expression_text(step.conclusion.tree)}.".lstrip()
     return f"{text} {'Can this happen?' if claim.query else 'This cannot happen.'}".lstrip()
