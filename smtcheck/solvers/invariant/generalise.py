@@ -5,6 +5,8 @@ instead: take a state that survives, or leads to a forbidden one. It is unreacha
 already set it apart from every reachable state. Forbid that pattern, and repeat.
 """
 
+from collections import defaultdict
+
 from pysat.solvers import Solver
 
 from smtcheck.encoders.automaton.obligations import Clauses, Exclusions, spelled
@@ -12,7 +14,9 @@ from smtcheck.encoders.automaton.system import System
 from smtcheck.errors import OutOfReachError
 from smtcheck.solvers.invariant.reachability import Reachable
 
-_SAMPLE = 100_000
+_LISTED_WHOLE = 400_000  # states; beyond that a sample stands in, and the diagram corrects it
+_SAMPLE = 20_000
+_LEARNT_AT_ONCE = 50
 _PATTERN_LIMIT = 60_000
 
 
@@ -46,14 +50,19 @@ class _Separator:
 
     def __init__(self, system: System, reachable: Reachable) -> None:
         self._reachable, self._registers = reachable, list(system.machine.next)
-        states, self._complete = reachable.some_states(_SAMPLE)
-        width = len(self._registers)
+        self._everything = 0
+        self._agreeing: dict[int, int] = defaultdict(int)
+        self._complete = reachable.count() <= _LISTED_WHOLE
+        self._add(reachable.every_state() if self._complete else reachable.some_states(reachable.states, _SAMPLE))
+
+    def _add(self, states: list[int]) -> None:
+        width, held, new = len(self._registers), self._everything.bit_length(), (1 << len(states)) - 1
         rows = "".join(format(state, f"0{width}b") for state in states)
-        self._everything = (1 << len(states)) - 1
-        self._agreeing: dict[int, int] = {}
+        self._everything |= new << held
         for k in range(1, width + 1):
-            self._agreeing[k] = int(rows[width - k :: width] or "0", 2)
-            self._agreeing[-k] = self._everything ^ self._agreeing[k]
+            true = int(rows[width - k :: width] or "0", 2)
+            self._agreeing[k] |= true << held
+            self._agreeing[-k] |= (true ^ new) << held
 
     def pattern(self, state: list[int]) -> list[int]:
         # Most registers record that something has happened. Patterns that keep the true ones say more.
@@ -81,8 +90,5 @@ class _Separator:
         matches = self._reachable.states & self._reachable.function(bits)
         if not matches.satisfiable():
             return False
-        state, mask = self._reachable.pick(matches), self._everything + 1
-        self._everything |= mask
-        for k, register in enumerate(self._registers, 1):
-            self._agreeing[k if state[register] else -k] |= mask
+        self._add(self._reachable.some_states(matches, _LEARNT_AT_ONCE))
         return True

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from functools import reduce
+from random import Random
 
 from oxidd.bdd import BDDFunction, BDDManager
 from oxidd.util import BooleanOperator
@@ -76,24 +77,42 @@ class Reachable:
             states = self._bounded(states.apply_exists(BooleanOperator.AND, relation, finished), 4)
         return states.substitute(self._to_current)
 
-    def some_states(self, most: int) -> tuple[list[int], bool]:
-        """Reachable states as numbers, with bit k for register k, and whether that is all of them."""
-        variables = [self._number[bit] for bit in self._machine.next]
-        # From the last register back: each node's completions. Sharing nodes shares the work.
-        layers = [{self.states}]
-        for variable in variables:
-            layers.append({child for node in layers[-1] for child in _branches(node, variable) if child.satisfiable()})
-        below: dict[BDDFunction, list[int]] = {node: [0] for node in layers.pop()}
-        complete = True
-        for k in reversed(range(len(variables))):
-            here = {}
-            for node in layers.pop():
-                high, low = _branches(node, variables[k])
-                states = below.get(low, []) + [state | 1 << k for state in below.get(high, [])]
-                complete &= len(states) <= most
-                here[node] = states if len(states) <= most else states[::2]
-            below = here
-        return below[self.states], complete
+    def count(self) -> float:
+        variables = self._manager.num_vars()
+        return float(self.states.sat_count_float(variables) / 2 ** (variables - len(self._machine.next)))
+
+    def _layers(self, states: BDDFunction) -> list[list[list[tuple[int, int]]]]:
+        """By register and node: the register's possible values, each with its node in the next layer."""
+        layers: list[list[list[tuple[int, int]]]] = []
+        nodes = [states]
+        for k, register in enumerate(self._machine.next):
+            following: dict[BDDFunction, int] = {}
+            layers.append([])
+            for node in nodes:
+                branches = zip((1 << k, 0), _branches(node, self._number[register]), strict=True)
+                layers[-1].append(
+                    [(bit, following.setdefault(b, len(following))) for bit, b in branches if b.satisfiable()]
+                )
+            nodes = list(following)
+        return layers
+
+    def every_state(self) -> list[int]:
+        """As numbers, with bit k for register k."""
+        below = [[0]]
+        for layer in reversed(self._layers(self.states)):
+            below = [[state | bit for bit, child in branches for state in below[child]] for branches in layer]
+        return below[0]
+
+    def some_states(self, states: BDDFunction, tries: int) -> list[int]:
+        """Likewise, by random walks through a set that is not empty."""
+        layers, chance, found = self._layers(states), Random(0), set()
+        for _ in range(tries):
+            state = node = 0
+            for layer in layers:
+                bit, node = layer[node][-chance.getrandbits(1)]
+                state |= bit
+            found.add(state)
+        return sorted(found)
 
     def shortest_run(self, targets: BDDFunction) -> list[dict[Bit, Bit]]:
         """The registers and inputs at each step of a run into `targets`, and then the registers at its end."""

@@ -56,8 +56,8 @@ def tighten_for_all(claims: Sequence[Claim], folder: Path, seconds: float) -> Sa
         for k, check in enumerate(code.checks)
     )
     note = (
-        f"Tried {tried} choices: dropping a check, the constants up to {_LARGEST_CONSTANT}, and every polynomial at which "
-        "the bound rule starts to work, shrinking one modulus at a time in several orders. "
+        f"Tried {tried} choices: dropping a check, the constants up to {_LARGEST_CONSTANT}, and every polynomial "
+        "at which the bound rule starts to work, shrinking one modulus at a time in several orders. "
         "Smaller moduli may work for reasons that the invariant cannot see."
     )
     if None in start:

@@ -133,6 +133,6 @@ class _Search:
             scope = "every smaller value of one modulus at a time, in several orders"
         ending = " The time ran out first." if self._cut_short else ""
         return (
-            f"Tried {len(self._tried)} choices: {scope}.{ending} Working is not monotone in a modulus, so a larger value "
-            "may fail, and changing several at once may do better."
+            f"Tried {len(self._tried)} choices: {scope}.{ending} Working is not monotone in a modulus, so a larger "
+            "value may fail, and changing several at once may do better."
         )
