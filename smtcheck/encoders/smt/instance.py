@@ -31,7 +31,7 @@ class Instance:
     received_length: Value = 0
 
     def text(self, goal: Value) -> str:
-        header = ["(set-info :smt-lib-version 2.6)", "(set-logic QF_BV)"]
+        header = ["; With cvc5, pass --bitblast=eager.", "(set-info :smt-lib-version 2.6)", "(set-logic QF_BV)"]
         return "\n".join([*(f"; {line}" for line in self.legend), *header, *self.terms.script(goal), "(check-sat)\n"])
 
 
@@ -45,8 +45,10 @@ def smtlib_text(statement: Statement, n: int) -> str:
     return instance.text(instance.terms.any([instance.counterexample, instance.fault]))
 
 
-def _word(terms: Terms, stem: str, length: int, alphabet: int) -> list[Value]:
-    return [terms.variable(f"{stem}_{i}", 0, alphabet - 1) for i in range(1, length + 1)]
+def _words(terms: Terms, stems: Sequence[str], length: int, alphabet: int) -> list[list[Value]]:
+    """Made position by position, which is the order that sums of their symbols are added in."""
+    columns = [[terms.variable(f"{stem}_{i}", 0, alphabet - 1) for stem in stems] for i in range(1, length + 1)]
+    return [[column[k] for column in columns] for k in range(len(stems))]
 
 
 def _step_instance(step: Step, n: int) -> Instance:
@@ -55,7 +57,8 @@ def _step_instance(step: Step, n: int) -> Instance:
     if not all(ranges.values()):
         return Instance(terms, 0, 0, [*legend, "The range of a variable is empty."])
     terms.spend(len(step.words) * n)
-    words = {name: _word(terms, f"x{k}", n, step.code.alphabet) for k, name in enumerate(step.words, 1)}
+    stems = [f"x{k}" for k in range(1, len(step.words) + 1)]
+    words = dict(zip(step.words, _words(terms, stems, n, step.code.alphabet), strict=True))
     values = {name: terms.variable(f"v{k}", span[0], span[-1]) for k, (name, span) in enumerate(ranges.items(), 1)}
     legend += [f"x{k}_I is symbol I of {name!a}." for k, name in enumerate(words, 1)]
     legend += [f"v{k} is {name!a}, in {span[0]}..{span[-1]}." for k, (name, span) in enumerate(ranges.items(), 1)]
@@ -71,9 +74,11 @@ def _list_instance(bound: ListBound, n: int) -> Instance:
     stages = sum(sum(vars(channel).values()) for channel in channels)
     terms.afford((bound.size + 1) * n * 3 * (1 + stages + len(code.checks)))
 
-    words = {f"x{k}": _word(terms, f"x{k}", n, code.alphabet) for k in range(1, bound.size + 2)}
+    stems = [f"x{k}" for k in range(1, bound.size + 2)]
+    words = dict(zip(stems, _words(terms, stems, n, code.alphabet), strict=True))
     lengths = [n + channel.growth for channel in channels] or [0]
-    y, length = _word(terms, "y", max(lengths), code.alphabet), terms.variable("y_length", min(lengths), max(lengths))
+    (y,) = _words(terms, ["y"], max(lengths), code.alphabet)
+    length = terms.variable("y_length", min(lengths), max(lengths))
     conditions = [terms.any([terms.at_most(i, length), terms.not_(symbol)]) for i, symbol in enumerate(y, 1)]
     for name, word in words.items():
         outputs = [

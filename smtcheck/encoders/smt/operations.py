@@ -5,9 +5,11 @@ from collections.abc import Callable, Sequence
 from functools import reduce
 from typing import NamedTuple
 
+from smtcheck.encoders.smt.linear import collected
 from smtcheck.encoders.smt.terms import Terms, Value, bounds
 from smtcheck.spec import limits
 from smtcheck.spec.arithmetic import OPERATIONS, UndefinedError
+from smtcheck.spec.syntax import COMPARISONS
 
 
 class Outcome(NamedTuple):
@@ -43,6 +45,10 @@ def operate(terms: Terms, name: str, args: Sequence[Value]) -> Outcome:
             return Outcome(OPERATIONS[name](*args))
         except UndefinedError:
             return UNDEFINED
+    if name == "abs":
+        args = [collected(terms, args[0])]
+    if name in COMPARISONS and any(arg in terms.summands for arg in args):
+        args = [collected(terms, terms.subtract(*args)), 0]
     if name in _TOTAL:
         return Outcome(_TOTAL[name](terms, *args))
     a, b = args

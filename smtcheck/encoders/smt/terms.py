@@ -19,6 +19,7 @@ _LISTED_MULTIPLES = 32
 class Term:
     """`template`, with an argument's name for each `{}`. A free variable has no template."""
 
+    number: int  # in order of making
     name: str
     low: int
     high: int
@@ -71,6 +72,7 @@ class Terms:
     def __init__(self) -> None:
         self.made: list[Term] = []  # each after its arguments
         self.domains: list[Term] = []  # these must be asserted: every interval rests on them
+        self.summands: dict[Term, tuple[tuple[int, Value], ...]] = {}  # a term as a sum of multiples of others
         self._known: dict[tuple[object, ...], Term] = {}
         self._work = 0
 
@@ -86,7 +88,7 @@ class Terms:
     def variable(self, name: str, low: int, high: int) -> Value:
         if low == high:
             return low
-        term, width = Term(name, low, high), _width(low, high)
+        term, width = Term(len(self.made), name, low, high), _width(low, high)
         self.made.append(term)
         if high - low + 1 < 1 << width:
             order = "bvsle" if low < 0 else "bvule"
@@ -150,18 +152,22 @@ class Terms:
         if a == 0 or b == 0:
             return b if a == 0 else a
         (a_low, a_high), (b_low, b_high) = bounds(a), bounds(b)
-        return self._ring("bvadd", a, b, a_low + b_low, a_high + b_high)
+        return self._noted(self._ring("bvadd", a, b, a_low + b_low, a_high + b_high), (1, a), (1, b))
 
     def subtract(self, a: Value, b: Value) -> Value:
+        if b == 0:
+            return a
         (a_low, a_high), (b_low, b_high) = bounds(a), bounds(b)
-        return a if b == 0 else self._ring("bvsub", a, b, a_low - b_high, a_high - b_low)
+        return self._noted(self._ring("bvsub", a, b, a_low - b_high, a_high - b_low), (1, a), (-1, b))
 
     def multiply(self, a: Value, b: Value) -> Value:
-        for factor, other in ((a, b), (b, a)):
-            if _hull(factor, 0, 1) == (0, 1):
-                return self.choose(factor, other, 0)
+        if isinstance(b, int):
+            a, b = b, a
+        if _hull(a, 0, 1) == (0, 1):
+            return self.choose(a, b, 0)
         corners = [left * right for left in bounds(a) for right in bounds(b)]
-        return self._ring("bvmul", a, b, min(corners), max(corners))
+        product = self.choose(b, a, 0) if bounds(b) == (0, 1) else self._ring("bvmul", a, b, *_hull(*corners))
+        return self._noted(product, (a, b)) if isinstance(a, int) else product
 
     def total(self, values: Sequence[Value]) -> Value:
         """Added from the last, so that the suffix sums of one word share their terms."""
@@ -201,6 +207,11 @@ class Terms:
         if (high - low) // modulus > _LISTED_MULTIPLES:
             return self.not_(self.divide(value, modulus)[1])
         return self.any(self.equal(value, multiple) for multiple in range(low + -low % modulus, high + 1, modulus))
+
+    def _noted(self, result: Value, *summands: tuple[int, Value]) -> Value:
+        if isinstance(result, Term):
+            self.summands.setdefault(result, summands)
+        return result
 
     def _junction(self, name: str, neutral: int, values: Iterable[Value]) -> Value:
         parts = dict.fromkeys(map(self.truth, values))
@@ -242,7 +253,7 @@ class Terms:
         key = (template, named, low, high)
         if key not in self._known:
             self.spend(1 + len(template) // 128)
-            self._known[key] = Term(f"t{len(self.made)}", low, high, template, named)
+            self._known[key] = Term(len(self.made), f"t{len(self.made)}", low, high, template, named)
             self.made.append(self._known[key])
         return self._known[key]
 
