@@ -99,6 +99,13 @@ def test_other_codes_decode_far_past_brute_force(name, n):
     assert all(align(other, received, spec.channels) is not None for other in set(found) - {word})
 
 
+@pytest.mark.parametrize("modulus", ["2^54 - 33", "2^56 - 5", None])
+def test_prefix_sums_near_64_bits_do_not_wrap(modulus):
+    spec = make_spec([("(2^54 - 40 - i^2) * x[i]", modulus)])
+    word = tuple(Random(5).choices([0, 1], k=3000))
+    assert word in decode(spec.code, spec.channels, word[:2900] + word[2901:], 3000, residues(spec.code, word))
+
+
 def test_a_term_with_no_value_is_an_error():
     spec = make_spec([("6 // x[i]", "5")])
     with pytest.raises(InputError, match="division by zero"):

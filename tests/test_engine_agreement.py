@@ -36,23 +36,25 @@ def test_the_papers_claims(claim, n, tmp_path):
     assert fails(SCN.claim(claim).statement, n, tmp_path) == (claim == "lemma1.iv" and n >= 7)
 
 
-@pytest.mark.parametrize(
-    ("check", "claim", "first_failure"),
-    [
-        ("C0", "theorem1", 12),
-        ("C0", "lemma1.ii", 6),
-        ("C2", "theorem1", 6),
-        *(("C2", f"lemma1.{case}", 4) for case in ("i", "ii", "v", "vi")),
-    ],
-)
-def test_a_weakened_code_first_fails_where_it_should(check, claim, first_failure, tmp_path):
-    assert not fails(without(check, claim), first_failure - 1, tmp_path)
-    assert fails(without(check, claim), first_failure, tmp_path)
+FIRST_FAILURES = {
+    ("C0", "theorem1"): 12,
+    ("C0", "lemma1.ii"): 6,
+    ("C2", "theorem1"): 6,
+    ("C2", "lemma1.iii"): 11,  # or later
+    **{("C2", f"lemma1.{case}"): 4 for case in ("i", "ii", "v", "vi")},
+}
 
 
-@pytest.mark.parametrize("n", range(3, 11))
-def test_case_iii_does_not_need_the_last_check(n, tmp_path):
-    assert not fails(without("C2", "lemma1.iii"), n, tmp_path)
+@pytest.mark.parametrize("claim", [claim.id for claim in SCN.claims if claim.id != "coverage"])
+@pytest.mark.parametrize("check", ["C0", "C2"])
+def test_the_code_without_a_check(check, claim, tmp_path):
+    failures = [n for n in range(3, 11) if fails(without(check, claim), n, tmp_path)]
+    if (check, claim) in FIRST_FAILURES:
+        assert min(failures, default=11) == min(FIRST_FAILURES[check, claim], 11)
+
+
+def test_without_the_weight_check_the_theorem_holds_at_11_and_fails_at_12(tmp_path):
+    assert [fails(without("C0", "theorem1"), n, tmp_path) for n in (11, 12)] == [False, True]
 
 
 def test_list_size_one_first_fails_at_7(tmp_path):

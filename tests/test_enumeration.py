@@ -11,6 +11,7 @@ import oracle
 import pytest
 from random_codes import PLAIN_TERMS, make_spec, random_channel, random_spec
 
+from smtcheck.codes.preimages import preimages
 from smtcheck.errors import InputError, OutOfReachError
 from smtcheck.kernel.witness import replay
 from smtcheck.solvers import enumeration
@@ -59,6 +60,23 @@ def test_the_compiled_searches_miss_no_crowded_word(seed):
     large.search_classes(spec.claims[0].statement, n, 1, by_class.add)
     large.search_received(spec.claims[0].statement, n, 1, by_word.add)
     assert by_class == by_word
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_words_that_share_a_received_word_are_always_close(seed):
+    """At the longest lengths, where only the start of a word fits in a lane."""
+    random = Random(seed)
+    q, n = random.choice([(2, 32), (2, 24), (3, 18), (4, 16), (5, 12), (16, 8)])
+    channels = [ONE_OF_EACH] if seed % 4 == 0 else [random_channel(random, random.randint(1, 2)) for _ in range(2)]
+    bits = (q - 1).bit_length()
+    bound = make_spec([], channels if q < 16 else [ONE_OF_EACH], alphabet=q).claims[0].statement
+    received = tuple(random.choices(range(q), k=n + bound.channels[0].growth))
+    behind = sorted(
+        sum(s << bits * k for k, s in enumerate(word)) for word in preimages(received, bound.channels, q, n)
+    )
+    for size in range(1, min(4, len(behind))):
+        search = large.class_search(replace(bound, size=size), n, lambda suspect: suspect == received or None)
+        assert all(search(np.array(sorted(random.sample(behind, size + 1)))) for _ in range(10))
 
 
 @pytest.mark.parametrize(

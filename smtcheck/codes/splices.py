@@ -114,7 +114,7 @@ class Splicer:
         columns = []
         for k, (window, target) in enumerate(zip(self._windows, self._targets, strict=True)):
             rest = target - int(self._prefix(k, shifts[-1])[-1])
-            kind_of_sum = object if abs(rest) >= 2**62 else window.sum_type
+            kind_of_sum = object if abs(rest) >= 2**61 else window.sum_type
             missing = rest - left.gains[k].astype(kind_of_sum)
             columns.append(window.reduced(np.concatenate([missing, right.gains[k]])))
         labels, _ = label_rows(columns, len(left.ends) + len(right.starts))
@@ -167,7 +167,7 @@ class Splicer:
         indices = np.arange(window.span.start, window.span.stop)
         word = padded_read(self._y, np.arange(self._n) - shift)
         terms = window.terms(indices, lambda offset: padded_read(word, indices + offset - 1))
-        return np.concatenate([np.zeros(1, window.sum_type), np.cumsum(terms)])
+        return window.prefix_sums(terms)
 
     def _list_splices(self, kind: Kind) -> _Splices:
         y = np.append(self._y, np.int8(-1))  # the end differs from every symbol

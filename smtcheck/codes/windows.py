@@ -17,6 +17,7 @@ from smtcheck.spec.syntax import Expr, Name, Num, Op, Symbol, map_children, op, 
 _REACH = 8
 _NESTED_SEQUENCES = 4
 _WEIGHTS = 10_000  # the longest word for which a sequence of weights is tabulated
+_HEADROOM = 256  # how many terms and prefix sums may be added before they are reduced
 _I = Name("i")
 
 
@@ -43,8 +44,8 @@ class Window:
             raise NotLocalError from None
         self._program = Program([value.fault, term])
         self.behind, self.ahead = -min([0, *self._symbols]), max([0, *self._symbols])
-        # Room for a sum of all terms, a few times over.
-        self.sum_type = type_for(max(2**32, self.modulus or 0, 4 * (len(self.span) + 64) * magnitude(term)))
+        largest_sum = self.modulus or (len(self.span) + 1) * magnitude(term)
+        self.sum_type = type_for(max(2**32, _HEADROOM * largest_sum))
 
     def terms(self, indices: Column, symbol: Callable[[int], Column]) -> Column:
         """The terms at these values of i, where `symbol(k)` gives x[i + k]. Outside the check's range they are 0."""
@@ -59,6 +60,14 @@ class Window:
 
     def reduced(self, sums: Column) -> Column:
         return sums if self.modulus is None else sums % self.modulus
+
+    def prefix_sums(self, terms: Column) -> Column:
+        """From 0 to the whole sum, reduced often enough to stay within `sum_type`."""
+        sums = np.zeros(len(terms) + 1, self.sum_type)
+        step = len(sums) if self.modulus is None or self.sum_type.hasobject else 2**62 // self.modulus
+        for first in range(0, len(terms), step):
+            sums[first + 1 : first + 1 + step] = self.reduced(sums[first] + np.cumsum(terms[first : first + step]))
+        return sums
 
     def _localised(self, expr: Expr, depth: int) -> Expr:
         """`expr` with a name in place of each symbol, and with sequences replaced by their definitions."""

@@ -17,10 +17,20 @@ from smtcheck.spec.model import Channel, Code, ListBound, Word
 Judge = Callable[[Word], Witness | None]
 TALLY_SLOTS = 2**22
 _PIECE = 2**16
+_ONE_SUSPECT = Lock()  # judging holds all of a word's preimages in memory
 
 
 def search_classes(bound: ListBound, n: int, cores: int, judge: Judge) -> Witness | None:
     """Sort the words by key, and look inside each class. Where the words do not fit, take a range of keys at a time."""
+    search, word_bits = class_search(bound, n, judge), packing.symbol_bits(bound.code.alphabet) * n
+    for entries in _sorted_passes(bound.code, n, cores):
+        if witness := first_answer(search, _whole_classes(entries, word_bits), cores):
+            return witness
+    return None
+
+
+def class_search(bound: ListBound, n: int, judge: Judge) -> Callable[[Column], Witness | None]:
+    """A search of sorted entries, each a key above a packed word."""
     q, channels = bound.code.alphabet, strategy.acting_channels(bound, n)
     bits, routes = packing.symbol_bits(q), list(map(packing.forward, channels))
     most, made, typical = strategy.ball_sizes(routes, n, q)
@@ -36,10 +46,7 @@ def search_classes(bound: ListBound, n: int, cores: int, judge: Judge) -> Witnes
 
         return _judge_suspects(run, judge, bits)
 
-    for entries in _sorted_passes(bound.code, n, cores):
-        if witness := first_answer(search, _whole_classes(entries, bits * n), cores):
-            return witness
-    return None
+    return search
 
 
 def search_received(bound: ListBound, n: int, cores: int, judge: Judge) -> Witness | None:
@@ -84,8 +91,9 @@ def _judge_suspects(run: Callable[[Column], int], judge: Judge, bits: int) -> Wi
         suspects = np.empty(room, np.int64)
         count = run(suspects)
         for suspect in suspects[:count].tolist():
-            if suspect not in cleared and (witness := judge(packing.unpack(suspect, bits))):
-                return witness
+            with _ONE_SUSPECT:
+                if suspect not in cleared and (witness := judge(packing.unpack(suspect, bits))):
+                    return witness
             cleared.add(suspect)
         if count < room:
             return None

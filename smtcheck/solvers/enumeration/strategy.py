@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import Literal
 
 from smtcheck.codes.batches import Residues
+from smtcheck.codes.preimages import preimage_bound
 from smtcheck.errors import OutOfReachError
 from smtcheck.solvers.enumeration import closeness, packing
 from smtcheck.solvers.enumeration.threads import THREADS
@@ -20,7 +21,7 @@ PAIRED_CLASS = 2**14
 _SMALL_ROWS = 2**23
 
 _LOAD_NUMBA = 6e8
-_SMALL_ROW, _KEY, _SORT, _LOOKUP, _FAR_LOOKUP = 40, 10, 25, 8, 20
+_SMALL_ROW, _KEY, _SORT, _LOOKUP, _FAR_LOOKUP = 40, 10, 25, 8, 60
 _MADE, _STATE = 4, 0.12
 
 Method = Literal["small", "classes", "received"]
@@ -71,7 +72,8 @@ def options(bound: ListBound, n: int, cores: int) -> list[Strategy]:
     costs: dict[Method, float] = {}
     if words * made * 2 <= _SMALL_ROWS and words.bit_length() + received_bits < 62:
         costs["small"] = 5e6 + words * made * _SMALL_ROW
-    if most <= BALL and crowd <= PASS_WORDS // 2:
+    judgeable = all(sum(preimage_bound(c, q, n) for c in group) <= BALL for group in by_growth(channels).values())
+    if judgeable and most <= BALL and crowd <= PASS_WORDS // 2:
         passes = -(-words // PASS_WORDS)
         states = len(closeness.alignment_table(channels, 2))
         each = made * _MADE * -(-crowd * typical // 2**21) + typical * (_LOOKUP if crowd < 999 else _FAR_LOOKUP)
@@ -80,7 +82,7 @@ def options(bound: ListBound, n: int, cores: int) -> list[Strategy]:
         costs["classes"] = _LOAD_NUMBA + words * _SORT + (passes * keys + words * each) / threads
     groups = [(n + growth, list(map(packing.backward, group))) for growth, group in by_growth(channels).items()]
     sizes = [(q**length, *ball_sizes(routes, length, q)) for length, routes in groups]
-    if n * bits <= TABLE_BITS and all(size[1] <= BALL for size in sizes):
+    if judgeable and n * bits <= TABLE_BITS and all(size[1] <= BALL for size in sizes):
         visits = sum(count * (50 + undone * _MADE + left * _LOOKUP) for count, _, undone, left in sizes)
         costs["received"] = _LOAD_NUMBA + (2 * keys + visits) / threads
     return [Strategy(method, cost / 1e9) for method, cost in costs.items()]
@@ -91,5 +93,6 @@ def choose(bound: ListBound, n: int, cores: int) -> Strategy:
     if fitting := options(bound, n, cores):
         return min(fitting, key=lambda strategy: strategy.seconds)
     raise OutOfReachError(
-        f"an error ball may pass enumeration's limit of {BALL} words, or a class its limit of {PASS_WORDS // 2}"
+        f"an error ball, forwards or backwards, may pass enumeration's limit of {BALL} words, "
+        f"or a class its limit of {PASS_WORDS // 2}"
     )
