@@ -10,8 +10,8 @@ from typing import NamedTuple
 from smtcheck.kernel import lrat_numbers, lrat_steps
 from smtcheck.kernel.lrat_numbers import Integers
 
-# Interpreting this much input takes about as long as loading Numba and its cache.
-INTERPRETED_BYTES = 750_000
+# Interpreting this much input takes longer than loading Numba's cache, but less than filling it on a first run.
+INTERPRETED_BYTES = 2_500_000
 
 
 class Routines(NamedTuple):
