@@ -1,0 +1,1 @@
+"""Whole commands timed beside the baselines in ../shared. Run with `make bench`."""

@@ -1,0 +1,77 @@
+"""Each speed target, beside its baseline."""
+
+import random
+
+from benchmarks import proof_check
+from benchmarks.timing import Timing, exhaustive_c, machine, smtcheck, textbook_z3, theorem
+from smtcheck.codes.checksums import residues
+from smtcheck.codes.words import word_text
+from smtcheck.spec.loader import load_spec
+
+_DECODED_LENGTH = 100_000
+
+
+def report() -> str:
+    versus = [
+        ("check scn -n 1024", smtcheck("check", "scn", "-n", 1024), "exhaustive.c", 22, exhaustive_c, 1),
+        ("theorem1, enumerate, n = 24", theorem("enumerate", 24), "exhaustive.c", 24, exhaustive_c, 5),
+        ("theorem1, sat, n = 12", theorem("sat", 12), "textbook_z3.py", 12, textbook_z3, 3),
+        ("theorem1, sat, n = 13", theorem("sat", 13), "textbook_z3.py", 13, textbook_z3, 10),
+    ]
+    alone = [
+        ("check scn", smtcheck("check", "scn"), 120),
+        ("check scn -n all", smtcheck("check", "scn", "-n", "all"), 5),
+        ("check scn-proof", smtcheck("check", "scn-proof"), None),
+        ("theorem1, sat, n = 18", theorem("sat", 18), 600),
+        ("tighten scn -n all", smtcheck("tighten", "scn", "-n", "all"), 60),
+        ("size scn -n 64", smtcheck("size", "scn", "-n", 64), 10),
+        (f"decode scn -n {_DECODED_LENGTH}", _decoding(), 2),
+    ]
+    proof = proof_check.measure()
+    lines = [
+        "# Benchmarks",
+        "",
+        f"One run of `make bench` on {machine()}. [The method](../docs/performance.md).",
+        "",
+        "| Command | Time | Memory | Baseline | Its time | Times faster | Target |",
+        "|---|--:|--:|---|--:|--:|---|",
+    ]
+    for name, ours, baseline, n, run, target in versus:
+        ratio = run(n).seconds / ours.seconds
+        cells = f"{baseline}, n = {n} | {run(n).seconds:.1f} s | {ratio:.1f} | {target}: {_met(ours, ratio >= target)}"
+        lines.append(f"| {name} | {_cost(ours)} | {cells} |")
+    lines += ["", "| Command | Time | Memory | Target |", "|---|--:|--:|---|"]
+    for name, ours, limit in alone:
+        lines.append(
+            f"| {name} | {_cost(ours)} | {f'{limit} s: {_met(ours, ours.seconds <= limit)}' if limit else ''} |"
+        )
+    lines += [
+        "",
+        "| Proof | Solving | Checking | Ratio | Target | Checker's memory | Of which at start |",
+        "|---|--:|--:|--:|---|--:|--:|",
+        f"| {proof['proof_bytes'] / 1e6:.0f} MB, n = {proof['n']} | {proof['solve_seconds']:.1f} s "
+        f"| {proof['check_seconds']:.1f} s | {proof['ratio']:.2f} | 0.25: {'met' if proof['ratio'] <= 0.25 else 'missed'} "
+        f"| {proof['peak_memory_bytes'] / 1e6:.0f} MB | {proof['idle_memory_bytes'] / 1e6:.0f} MB |",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _cost(timing: Timing) -> str:
+    return f"{timing.seconds:.1f} s | {timing.megabytes:.0f} MB"
+
+
+def _met(timing: Timing, in_time: bool) -> str:
+    return "met" if in_time and timing.code == 0 else "missed"
+
+
+def _decoding() -> Timing:
+    chance = random.Random(0)
+    word = tuple(chance.getrandbits(1) for _ in range(_DECODED_LENGTH))
+    received = list(word)
+    received[chance.randrange(len(received))] ^= 1
+    del received[chance.randrange(len(received))]
+    wanted = ",".join(map(str, residues(load_spec("scn").code, word)))
+    timing = smtcheck("decode", "scn", "-", "-n", len(word), "--residues", wanted, given=word_text(tuple(received)))
+    if word_text(word) not in timing.output:
+        raise RuntimeError("the word sent is not on the decoded list")
+    return timing
