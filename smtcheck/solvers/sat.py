@@ -73,14 +73,15 @@ def _staged(
 
 def _short_counterexample(instance: Instance, n: int, conflicts: float) -> tuple[Satisfied | None, int]:
     """A model whose words are zero after a short prefix, and about how many conflicts the search took."""
-    spent = 0
-    for prefix in _PREFIXES:
-        if not instance.words or 2 * prefix > n or spent + _SLICE > conflicts:
+    spent, prefixes = 0, [prefix for prefix in _PREFIXES if instance.words and 2 * prefix <= n]
+    # A glance at whole words comes first: a modulus that wraps shows at once, and never in short words.
+    for prefix, limit in [(n, min(_SLICE, conflicts)), *((p, conflicts) for p in prefixes)] if prefixes else []:
+        if spent + _SLICE > limit:
             break
         zeros = [-symbol.at_least(1) for word in instance.words for symbol in word[prefix:]]
         with cadical.Cadical(within_cube(instance.cnf, zeros), None, _QUICK_OPTIONS, assumable=()) as solver:
             outcome = None
-            while outcome is None and spent + _SLICE <= conflicts:
+            while outcome is None and spent + _SLICE <= limit:
                 outcome, spent = solver.solve(_SLICE), spent + _SLICE
         if isinstance(outcome, Satisfied):
             return outcome, spent

@@ -80,19 +80,26 @@ class Differences:
 
     def congruent(self, left: Number, right: Number, modulus: int | None) -> int:
         """Whether one checksum of two words agrees."""
-        numbers, difference = self._numbers, subtract(left, right)
-        if isinstance(left, Sum) and isinstance(right, Sum) and [*left.terms.values()] == [*right.terms.values()]:
-            atoms, weights = tuple(zip(left.terms, right.terms, strict=True)), list(left.terms.values())
-            if coefficients := _in_binomials(weights):
-                chain, moments = self._moments(atoms, coefficients)
-                chain.moduli[len(coefficients)] = modulus and -(-modulus // abs(coefficients[-1]))
-            else:
-                steps = [numbers.ladder(subtract(numbers.atom(a), numbers.atom(b))) for a, b in atoms]
-                if modulus:
-                    weights = [(weight + modulus // 2) % modulus - modulus // 2 for weight in weights]
-                moments = total(map(scale, map(numbers.from_ladder, steps), weights))
-            difference = total((left.constant - right.constant, moments))
+        numbers, difference = self._numbers, self._difference(left, right, modulus)
         return numbers.is_zero(difference) if modulus is None else is_multiple(numbers, difference, modulus)
+
+    def _difference(self, left: Number, right: Number, modulus: int | None) -> Number:
+        """Something congruent to left - right; taken term by term, if the two have the same weights."""
+        if isinstance(left, int) or isinstance(right, int) or [*left.terms.values()] != [*right.terms.values()]:
+            return subtract(left, right)
+        numbers, weights = self._numbers, list(left.terms.values())
+        atoms = tuple(zip(left.terms, right.terms, strict=True))
+        steps = [subtract(numbers.atom(a), numbers.atom(b)) for a, b in atoms]
+        if not all(map(numbers.is_small, steps)):
+            return subtract(left, right)
+        if coefficients := _in_binomials(weights):
+            chain, moments = self._moments(atoms, coefficients)
+            chain.moduli[len(coefficients)] = modulus and -(-modulus // abs(coefficients[-1]))
+            return total((left.constant - right.constant, moments))
+        if modulus:
+            weights = [(weight + modulus // 2) % modulus - modulus // 2 for weight in weights]
+        ordered = [numbers.from_ladder(numbers.ladder(step)) for step in steps]
+        return total((left.constant - right.constant, *map(scale, ordered, weights)))
 
     def shared(self, number: Number) -> Number:
         """The same number, through the suffix sums if it is such a difference: a step's own sums then meet `agree`."""
