@@ -28,6 +28,7 @@ def report() -> str:
         (f"decode scn -n {_DECODED_LENGTH}", _decoding(), 2),
     ]
     proof = proof_check.measure()
+    outcome = "met" if proof["ratio"] <= 0.25 else "missed"
     lines = [
         "# Benchmarks",
         "",
@@ -42,15 +43,14 @@ def report() -> str:
         lines.append(f"| {name} | {_cost(ours)} | {cells} |")
     lines += ["", "| Command | Time | Memory | Target |", "|---|--:|--:|---|"]
     for name, ours, limit in alone:
-        lines.append(
-            f"| {name} | {_cost(ours)} | {f'{limit} s: {_met(ours, ours.seconds <= limit)}' if limit else ''} |"
-        )
+        target = f"{limit} s: {_met(ours, ours.seconds <= limit)}" if limit else ""
+        lines.append(f"| {name} | {_cost(ours)} | {target} |")
     lines += [
         "",
         "| Proof | Solving | Checking | Ratio | Target | Checker's memory | Of which at start |",
         "|---|--:|--:|--:|---|--:|--:|",
         f"| {proof['proof_bytes'] / 1e6:.0f} MB, n = {proof['n']} | {proof['solve_seconds']:.1f} s "
-        f"| {proof['check_seconds']:.1f} s | {proof['ratio']:.2f} | 0.25: {'met' if proof['ratio'] <= 0.25 else 'missed'} "
+        f"| {proof['check_seconds']:.1f} s | {proof['ratio']:.2f} | 0.25: {outcome} "
         f"| {proof['peak_memory_bytes'] / 1e6:.0f} MB | {proof['idle_memory_bytes'] / 1e6:.0f} MB |",
     ]
     return "\n".join(lines) + "\n"

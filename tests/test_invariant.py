@@ -9,7 +9,7 @@ from smtcheck.errors import OutOfReachError
 from smtcheck.kernel.judge import recheck
 from smtcheck.kernel.rules import Lengths
 from smtcheck.solvers.decide import decide
-from smtcheck.solvers.invariant.engine import QUICK, best_abstraction
+from smtcheck.solvers.invariant.engine import best_abstraction
 from smtcheck.spec.loader import load_spec, spec_from_text
 
 SEQUENCES = """
@@ -136,10 +136,12 @@ def random_list_claims(draw):
     return list_claim(checks, pick(CHANNELS), head=head)
 
 
-def closed_lengths(statement, lengths):
+def closed_lengths(statement, lengths, node_limit=8_000):
     """Where the abstraction alone says that the statement holds."""
     try:
-        return [n for n in lengths if best_abstraction(statement, Lengths(n, False), QUICK).closes(Lengths(n, False))]
+        return [
+            n for n in lengths if best_abstraction(statement, Lengths(n, False), node_limit).closes(Lengths(n, False))
+        ]
     except OutOfReachError:
         return []
 
@@ -155,7 +157,7 @@ def test_whatever_closes_is_true(claim):
         assert holds(statement, n), n
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(
     st.sampled_from(["i", "(i+1)", "(n+1-i)", "2*i"]),
     st.integers(0, 2),

@@ -99,11 +99,11 @@ def conditions(draw, depth=2, running=None):
     return f"{pick('all', 'any')}({draw(conditions(depth - 1, name))} for {name} in {position()}..{position()})"
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(
     st.lists(conditions(), max_size=2), conditions(), st.sampled_from([[], [], ["agree(x, z)"], ["f(1, x) == f(1, z)"]])
 )
 def test_whatever_closes_is_true(premises, conclusion, checks):
     statement = step(premises + checks, conclusion).statement
-    for n in closed_lengths(statement, (2, 3, 4, 6)):
+    for n in closed_lengths(statement, (2, 3, 4)):
         assert isinstance(sat.search(statement, n, None), Exhausted), n

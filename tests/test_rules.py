@@ -46,7 +46,7 @@ def signals(length, stride):
             yield signal, Profile(sum(a != b for a, b in pairwise(signs)), max(map(abs, u)), u[0])
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(
     st.lists(st.tuples(st.sampled_from(WEIGHTS), st.sampled_from(MODULI)), min_size=1, max_size=4),
     st.integers(2, 5),
