@@ -4,6 +4,8 @@ import sys
 
 from benchmarks import catalogue, scaling, targets
 from benchmarks.timing import BASELINES, ROOT
+from smtcheck.kernel import lrat
+from smtcheck.solvers import enumeration
 
 REPORTS = ROOT / "reports"
 PARTS = {
@@ -12,6 +14,8 @@ PARTS = {
     "catalogue": lambda: (REPORTS / "catalogue.md").write_text(catalogue.report()),
 }
 
+lrat.warm_up()
+enumeration.warm_up()
 for part in sys.argv[1:] or PARTS:
     if part not in PARTS:
         sys.exit(f"{part!r} is not a benchmark: choose from {', '.join(PARTS)}")
