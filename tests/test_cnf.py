@@ -74,7 +74,7 @@ def assert_exact_step(statement, n):
 def representation(request, monkeypatch):
     """Small instances would otherwise never reach the binary circuits."""
     if request.param == "binary":
-        monkeypatch.setattr(numbers, "_LADDER_GATES", 0)
+        monkeypatch.setattr(numbers, "_LADDER_GATES", 4)  # leaves only the difference of two bits
         monkeypatch.setattr(operations, "_TABLE_ROWS", 0)
         monkeypatch.setattr(moments, "_ORDERED_MAGNITUDE", 0)
 
@@ -232,7 +232,9 @@ def test_an_empty_range_leaves_no_choice():
 
 
 @pytest.mark.parametrize("alphabet", [2, 3])
-def test_every_lemma_is_true_of_all_words(alphabet, representation):
+@pytest.mark.parametrize("magnitude", [0, moments._ORDERED_MAGNITUDE])
+def test_every_lemma_is_true_of_all_words(alphabet, magnitude, monkeypatch):
+    monkeypatch.setattr(moments, "_ORDERED_MAGNITUDE", magnitude)
     code = Code(alphabet, checks=load_spec("scn").code.checks)
     instance = exact_instance.__wrapped__(step("agree(x, z) or x[1] or not x[1]", code=code, words="xz"), 5)
     cnf, lemmas = instance.with_lemmas

@@ -11,8 +11,7 @@ from pathlib import Path
 
 from smtcheck.codes.checksums import residues
 from smtcheck.codes.words import is_admitted
-from smtcheck.encoders.cnf import Instance, exact_instance
-from smtcheck.encoders.cnf.cubes import within_cube
+from smtcheck.encoders.cnf import Instance, exact_instance, padded_instance
 from smtcheck.encoders.dimacs import Cnf
 from smtcheck.errors import OutOfReachError
 from smtcheck.solvers import cadical, cubes
@@ -31,9 +30,12 @@ _QUICK_OPTIONS = {"stabilize": 0, "inprocessing": 0, "chrono": 0}  # what these 
 
 def solve(task: Task, conflicts: int | None = None) -> Finding:
     """A counterexample or a certificate. Given `conflicts`, it uses no cubes and gives up after about so many."""
-    instance = exact_instance(task.statement, task.n)
     splitting = conflicts is None and task.cores > 1 and hasattr(os, "fork")
-    cnf, lemmas, outcome = _staged(instance, task.n, task.folder, CONFLICTS_BEFORE_CUBES if splitting else conflicts)
+    found, left = _early_counterexample(task.statement, task.n, CONFLICTS_BEFORE_CUBES if splitting else conflicts)
+    if found is not None:
+        return found
+    instance = exact_instance(task.statement, task.n)
+    cnf, lemmas, outcome = _staged(instance, task.folder, left)
     if isinstance(outcome, Refuted):
         return Excluded({"kind": "lrat", "lemmas": bool(lemmas), "stem": outcome.stem})
     if outcome is None and splitting:
@@ -46,22 +48,39 @@ def solve(task: Task, conflicts: int | None = None) -> Finding:
 
 def search(statement: Statement, n: int, conflicts: int | None) -> Found | Exhausted | Undecided:
     """Look for a counterexample, writing no proof."""
+    found, left = _early_counterexample(statement, n, conflicts)
+    if found is not None:
+        return found
     instance = exact_instance(statement, n)
-    _, _, outcome = _staged(instance, n, None, conflicts)
+    _, _, outcome = _staged(instance, None, left)
     if isinstance(outcome, Satisfied):
         return _found(statement, n, instance, outcome)
     return _gave_up(conflicts) if outcome is None else Exhausted("solver")
 
 
-def _staged(
-    instance: Instance, n: int, folder: Path | None, conflicts: int | None
-) -> tuple[Cnf, list[int], Satisfied | Refuted | None]:
+def _early_counterexample(statement: Statement, n: int, conflicts: int | None) -> tuple[Found | None, float]:
+    """A counterexample that is short or easy, and about how many conflicts are left."""
+    total, spent = inf if conflicts is None else conflicts, 0
+    has_words = not isinstance(statement, Step) or statement.words
+    prefixes = [prefix for prefix in _PREFIXES if has_words and 2 * prefix <= n]
+    if prefixes:
+        prefixes.insert(1, n)  # one slice of whole words: a modulus that wraps shows at once, but never in short ones
+    for prefix in prefixes:
+        limit = min(_PREFIX_CONFLICTS, total * 3 / 4, spent + _SLICE if prefix == n else inf)
+        if spent + _SLICE > limit:
+            break
+        instance = exact_instance(statement, n) if prefix == n else padded_instance(statement, n, prefix)
+        with cadical.Cadical(instance.cnf, None, _QUICK_OPTIONS, assumable=()) as solver:
+            outcome = None
+            while outcome is None and spent + _SLICE <= limit:
+                outcome, spent = solver.solve(_SLICE), spent + _SLICE
+        if isinstance(outcome, Satisfied):
+            return _found(statement, n, instance, outcome), total - spent
+    return None, total - spent
+
+
+def _staged(instance: Instance, folder: Path | None, left: float) -> tuple[Cnf, list[int], Satisfied | Refuted | None]:
     """The formula that was solved last, its lemmas, and the outcome."""
-    left = inf if conflicts is None else conflicts
-    model, spent = _short_counterexample(instance, n, min(_PREFIX_CONFLICTS, left * 3 / 4))
-    if model is not None:
-        return instance.cnf, [], model
-    left -= spent
     outcome = cadical.solve(instance.cnf, folder, int(min(QUICK_CONFLICTS, left)), _QUICK_OPTIONS)
     left -= QUICK_CONFLICTS
     if outcome is not None or left <= 0:
@@ -69,23 +88,6 @@ def _staged(
     cnf, lemmas = _affordable_lemmas(instance, left)
     with steered(cnf, lemmas, folder) as solver:
         return cnf, lemmas, solver.solve(None if left == inf else int(left) - CONFLICTS_PER_LEMMA * len(lemmas))
-
-
-def _short_counterexample(instance: Instance, n: int, conflicts: float) -> tuple[Satisfied | None, int]:
-    """A model whose words are zero after a short prefix, and about how many conflicts the search took."""
-    spent, prefixes = 0, [prefix for prefix in _PREFIXES if instance.words and 2 * prefix <= n]
-    # A glance at whole words comes first: a modulus that wraps shows at once, and never in short words.
-    for prefix, limit in [(n, min(_SLICE, conflicts)), *((p, conflicts) for p in prefixes)] if prefixes else []:
-        if spent + _SLICE > limit:
-            break
-        zeros = [-symbol.at_least(1) for word in instance.words for symbol in word[prefix:]]
-        with cadical.Cadical(within_cube(instance.cnf, zeros), None, _QUICK_OPTIONS, assumable=()) as solver:
-            outcome = None
-            while outcome is None and spent + _SLICE <= limit:
-                outcome, spent = solver.solve(_SLICE), spent + _SLICE
-        if isinstance(outcome, Satisfied):
-            return outcome, spent
-    return None, spent
 
 
 def _affordable_lemmas(instance: Instance, conflicts: float) -> tuple[Cnf, list[int]]:

@@ -21,6 +21,7 @@ from smtcheck.spec.lowering import lower_step
 from smtcheck.spec.model import ListBound, Statement, Step, Word
 from smtcheck.spec.syntax import Agree, Op
 
+_ZERO = Ladder((0,), ())
 _ALL_PAIRS = 4  # in a longer list, only neighbours are compared
 _ORDERED_VALUES = 16  # a variable with more values is binary, unless it can be a position in a word
 
@@ -71,13 +72,24 @@ class Instance:
 
 @lru_cache(maxsize=2)  # a proof is checked just after it is found
 def exact_instance(statement: Statement, n: int) -> Instance:
+    return _instance(statement, n, n)
+
+
+def padded_instance(statement: Statement, n: int, prefix: int) -> Instance:
+    """Only the counterexamples whose words are zero after `prefix` symbols. It is small, and proves nothing."""
+    return _instance(statement, n, prefix)
+
+
+def _instance(statement: Statement, n: int, free: int) -> Instance:
     words = statement.size + 1 if isinstance(statement, ListBound) else len(statement.words)
     if words * n * (statement.code.alphabet - 1) > limits.CNF_WORD_VARIABLES:
         raise OutOfReachError(
             f"{words} words of length {n} pass the CNF's limit of {limits.CNF_WORD_VARIABLES} variables for words"
         )
     try:
-        return _list_instance(statement, n) if isinstance(statement, ListBound) else _step_instance(statement, n)
+        if isinstance(statement, ListBound):
+            return _list_instance(statement, n, free)
+        return _step_instance(statement, n, free)
     except RecursionError:
         raise OutOfReachError("the sequences and definitions nest too deeply for the CNF") from None
 
@@ -93,14 +105,14 @@ def _word(numbers: Numbers, name: str, length: int, alphabet: int) -> list[Ladde
     return [numbers.unknown(f"{name}[{i}]", range(alphabet)) for i in range(1, length + 1)]
 
 
-def _step_instance(step: Step, n: int) -> Instance:
+def _step_instance(step: Step, n: int, free: int) -> Instance:
     core, circuit = lower_step(step), Circuit()
     numbers = Numbers(circuit)
-    words = {name: _word(numbers, name, n, step.code.alphabet) for name in core.words}
+    words = {name: _word(numbers, name, free, step.code.alphabet) + [_ZERO] * (n - free) for name in core.words}
     ranges = variable_ranges(step, n)
     if not all(ranges.values()):
         circuit.require(FALSE)
-        return Instance(circuit.cnf(), [], [], [], Ladder((0,), ()), {}, numbers)
+        return Instance(circuit.cnf(), [], [], [], _ZERO, {}, numbers)
     evaluator, variables = Evaluator(numbers, step.code, n, words), {}
     for name, values in ranges.items():
         if values.stop - values.start <= max(_ORDERED_VALUES, 2 * n + 2 if words else 0):
@@ -109,16 +121,15 @@ def _step_instance(step: Step, n: int) -> Instance:
             variables[name] = numbers.binary_unknown(name, values.start, values.stop - 1)
     met, fault = evaluator.isolated(lambda: evaluator.truth(Op("and", core.conditions), {"n": n, **variables}))
     circuit.require(circuit.either(met, fault))
-    return Instance(
-        circuit.cnf(), evaluator.differences.chains, list(words.values()), [], Ladder((0,), ()), variables, numbers
-    )
+    return Instance(circuit.cnf(), evaluator.differences.chains, list(words.values()), [], _ZERO, variables, numbers)
 
 
-def _list_instance(bound: ListBound, n: int) -> Instance:
+def _list_instance(bound: ListBound, n: int, free: int) -> Instance:
     code, circuit = bound.code, Circuit()
     moduli(code, n)  # a modulus with no value is an error even where no two words would be compared
     numbers = Numbers(circuit)
-    words = {f"x{k}": _word(numbers, f"x{k}", n, code.alphabet) for k in range(1, bound.size + 2)}
+    names = [f"x{k}" for k in range(1, bound.size + 2)]
+    words = {name: _word(numbers, name, free, code.alphabet) + [_ZERO] * (n - free) for name in names}
     channels = [channel for channel in bound.channels if can_act(channel, n)]
     length = numbers.unknown("len(y)", sorted({n + channel.growth for channel in channels}) or [0])
     y = _word(numbers, "y", length.values[-1], code.alphabet)
