@@ -70,6 +70,11 @@ def test_a_death_is_unknown_but_a_death_while_idle_costs_nothing(worker):
     assert worker.call(abs, -3, seconds=60) == 3
 
 
+def test_a_worker_does_not_go_on_without_its_guard(worker):
+    script = "import os, time; os.kill(os.getpgrp(), 9); time.sleep(600)"
+    assert "the worker died" in worker.call(exec, script, seconds=60).reason
+
+
 def test_the_memory_cap_spares_a_call_for_what_earlier_calls_left():
     hoard = "import sys, time; sys.hoard = getattr(sys, 'hoard', []) + [b'x' * ({} << 20)]; time.sleep({})"
     worker = Worker(memory=250)

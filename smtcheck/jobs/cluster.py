@@ -57,6 +57,7 @@ class ClusterPool:
         for future in self._running:
             future.release()
         with suppress(Exception):
+            self._require_scheduler()
             self._run(_CONNECT_SECONDS, remote.close_session, self._run_id, on_error="ignore")
         with suppress(Exception):
             self._client.close(timeout=_CONNECT_SECONDS)

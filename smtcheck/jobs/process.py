@@ -150,7 +150,9 @@ class _Process:
             stream.setblocking(False)
 
     def ended(self) -> bool:
-        return self._worker.poll() is not None
+        if self._worker.poll() is None and self._guard.poll() is not None:
+            self._kill_group()  # without its guard, the worker could outlive the parent
+        return self._worker.returncode is not None
 
     def send(self, request: bytes) -> None:
         self.calls += 1
@@ -201,13 +203,17 @@ class _Process:
         return f"the worker died ({how})" + (f": {lines[-1]}" if lines else "")
 
     def kill(self) -> None:
-        # The guard is reaped only below, so the group's id cannot have passed to anyone else.
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(self._guard.pid, signal.SIGKILL)
-        self._worker.wait()
+        self._kill_group()
         self._guard.communicate()
         self._channel.close()
         self._log.close()
+
+    def _kill_group(self) -> None:
+        # While a member is unreaped, the group's id cannot pass to anyone else.
+        if self._guard.returncode is None or self._worker.returncode is None:
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(self._guard.pid, signal.SIGKILL)
+        self._worker.wait()
 
     def _ran_out_of_memory(self) -> bool:
         return any(sign.encode() in self._last_words for sign in _OUT_OF_MEMORY)
