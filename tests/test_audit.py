@@ -43,7 +43,7 @@ def test_an_erratum_first_fails_where_it_says_and_its_repair_holds_there(claim):
     assert claim.note and claim.consequence
     assert first in claim.lengths
     assert not holds(claim.statement, first)
-    assert all(holds(claim.statement, n) for n in range(2, min(first, 12)))
+    assert all(holds(claim.statement, n) for n in range(2, first))
     assert repair.expect == "proved"
     assert holds(repair.statement, min(first, 11))
 
