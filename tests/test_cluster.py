@@ -109,7 +109,7 @@ def test_timeouts_cancellation_and_a_lost_scheduler(cluster, tmp_path):
             (process if victim == "run" else cluster.scheduler).send_signal(stop)
             _, err = process.communicate(timeout=120)
         assert process.returncode == code
-        assert "Traceback" not in err
+        assert "Traceback" not in err, err
         eventually(lambda busy=busy: gone(busy))
         assert verdicts(out) == {4: "proved", 30: "unknown"}
     assert "lost the Dask scheduler" in err
@@ -131,6 +131,13 @@ def test_an_unreachable_scheduler_is_a_clear_error(tmp_path):
     assert done.code == 2
     assert f"cannot reach a Dask scheduler at {address}" in done.err
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize("address", ["127.0.0.1", "tcp://127.0.0.1:port", "carrier-pigeon://127.0.0.1:0"])
+def test_a_malformed_address_is_refused_before_connecting(address):
+    done = smtcheck("check", "vt", "--scheduler", address)
+    assert done.code == 2
+    assert "tcp://HOST:PORT" in done.err
 
 
 def test_without_dask_the_error_names_the_extra(monkeypatch):

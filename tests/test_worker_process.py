@@ -45,6 +45,13 @@ def test_each_exception_has_its_meaning(worker, error, kind, reason):
     assert reason in failure.reason
 
 
+def test_a_library_that_does_not_fit_under_a_system_limit_is_unknown(worker):
+    script = "import resource as r; r.setrlimit(r.RLIMIT_AS, (1 << 20, -1)); import numpy"
+    failure = worker.call(exec, script, seconds=60)
+    assert failure.kind == "unknown"
+    assert "out of memory" in failure.reason
+
+
 def test_a_deadline_kills_the_worker_and_its_children(worker, tmp_path):
     worker.call(os.getpid, seconds=60)
     child = worker.call(eval, "__import__('os').fork() or __import__('time').sleep(600)", seconds=60)

@@ -40,6 +40,10 @@ def check(
 
     options, loaded = Options(engine, timeout, jobs, memory, scheduler), api.load_spec(spec)
     questions = plan(loaded, claim or (), n)
+    if scheduler is not None:
+        import logging
+
+        logging.disable()  # Dask logs a traceback for each broken connection, which the run reports in one line
     with closing(Display(loaded)) as display, _stopping_on_signals():
         try:
             run = api.check_observed(loaded, questions, options, out, display)

@@ -67,7 +67,7 @@ def forgiving(stream: TextIO | None) -> TextIO:
     """The same stream, surviving a closed pipe and characters that its encoding lacks."""
     if stream is None:
         return io.StringIO()
-    if stream is not sys.__stdout__ and stream is not sys.__stderr__:
+    if not any(stream is original for original in (sys.__stdout__, sys.__stderr__)):
         return stream
     buffer = io.BufferedWriter(_ForgivingFile(stream.fileno(), "w", closefd=False))
     return io.TextIOWrapper(buffer, stream.encoding, "backslashreplace", line_buffering=True)

@@ -60,7 +60,7 @@ class ClusterPool:
             self._require_scheduler()
             self._run(_CONNECT_SECONDS, remote.close_session, self._run_id, on_error="ignore")
         with suppress(Exception):
-            self._client.close(timeout=_CONNECT_SECONDS)
+            self._client.close(timeout=3 * _CONNECT_SECONDS)  # long enough for an attempt to reconnect to fail
 
     def answers(self, questions: Sequence[Question], folder: Path) -> Iterator[list[tuple[Question, Answer]]]:
         """Yield what has finished, several times a second even if that is nothing."""
@@ -159,8 +159,13 @@ class ClusterPool:
 def _connect(address: str) -> Any:
     try:
         from distributed import Client
+        from distributed.comm import get_address_host_port
     except ImportError:
         raise InputError("--scheduler needs Dask: install smtcheck with its extra, smtcheck[dask]") from None
+    try:
+        get_address_host_port(address, strict=False)  # a Client that fails on the syntax cannot be closed quietly
+    except (ValueError, NotImplementedError):
+        raise InputError(f"{address!r} is not a scheduler's address: write tcp://HOST:PORT") from None
     try:
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as cause:

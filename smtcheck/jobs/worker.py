@@ -1,7 +1,9 @@
 """The inside of a worker process: run each function that the parent sends, and send back what came of it."""
 
 import errno
+import os
 import pickle
+import resource
 import socket
 import struct
 from dataclasses import dataclass
@@ -21,6 +23,9 @@ class Failure:
     kind: Literal["unknown", "error", "input"]
     reason: str
     seconds: float = 0.0
+
+
+_OUT_OF_MEMORY = Failure("unknown", "out of memory")
 
 
 def framed(message: object) -> bytes:
@@ -51,19 +56,29 @@ def _reply(request: bytes) -> bytes:
     try:
         function, arguments = pickle.loads(request)
         return framed(function(*arguments))
-    except InputError as error:
-        failure = Failure("input", str(error))
-    except OutOfReachError as error:
-        failure = Failure("unknown", str(error))
     except MemoryError:
-        failure = Failure("unknown", "out of memory")
-    except OSError as error:
-        if error.errno in _DISK_FULL:
-            failure = Failure("unknown", f"no room on the disk for the evidence: {error.strerror}")
-        elif error.errno == errno.ENOMEM:
-            failure = Failure("unknown", "out of memory")
-        else:
-            failure = Failure("error", describe(error))
+        pass  # leaving the handler frees what the call held
     except Exception as error:
-        failure = Failure("error", describe(error))
-    return framed(failure)
+        return framed(_failure(error))
+    return framed(_OUT_OF_MEMORY)
+
+
+def _failure(error: Exception) -> Failure:
+    code = error.errno if isinstance(error, OSError) else None
+    if isinstance(error, InputError):
+        return Failure("input", str(error))
+    if isinstance(error, OutOfReachError):
+        return Failure("unknown", str(error))
+    if code == errno.ENOMEM:
+        return _OUT_OF_MEMORY
+    if code in _DISK_FULL:
+        return Failure("unknown", f"no room on the disk for the evidence: {os.strerror(code)}")
+    if isinstance(error, ImportError | OSError | SystemError) and _has_memory_limit():
+        # This is how a native library fails when there is no room to map it.
+        return Failure("unknown", f"probably out of memory, under the system's limit: {describe(error)}")
+    return Failure("error", describe(error))
+
+
+def _has_memory_limit() -> bool:
+    limits = (resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA))
+    return any(limit != resource.RLIM_INFINITY for limit in limits)
