@@ -1,11 +1,13 @@
 """The invariant engine against exhaustive search: it may give up, but must never prove what is false."""
 
+from contextlib import suppress
+
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from oracle import holds
 
-from smtcheck.errors import OutOfReachError
+from smtcheck.errors import InputError, OutOfReachError
 from smtcheck.kernel.judge import recheck
 from smtcheck.kernel.rules import Lengths
 from smtcheck.solvers.decide import decide
@@ -169,3 +171,27 @@ def test_random_traps_for_all_n(tmp_path_factory, weight, slope, constant, chann
     result = answer(claim, "all", tmp_path_factory.mktemp("run"))
     assert (result.verdict == "proved") <= all(holds(claim.statement, n) for n in range(2, 10))
     assert result.verdict == "refuted" or slope > 0
+
+
+@pytest.mark.parametrize(
+    ("spare", "n"),
+    [
+        (("x[i]", "n/2"), "all"),
+        (("x[i]", "20 - n"), "all"),
+        (("x[i]", "20 - n"), 20),
+        (("x[i]", "max(20 - n, 0)"), "all"),
+        (("6 / (3 - x[i] - x[i+1] - x[i+2])", 2), 12),
+        (("x[i] // (i - 30)", 2), "all"),
+        (("x[i] * 2^(30 - i)", 2), "all"),
+        (("r[i] * (r[i] + 2) / 2", 2), 12),
+    ],
+)
+def test_a_check_with_no_value_is_no_proof_even_if_unused(spare, n, tmp_path):
+    claim = list_claim([("i * x[i]", "n + 1"), spare])
+    with suppress(InputError):
+        assert decide(claim, n, "invariant", tmp_path, 5, 1).verdict == "unknown"
+
+
+def test_an_unused_check_that_has_a_value_does_no_harm(tmp_path):
+    claim = list_claim([("i * x[i]", "n + 1"), ("r[i] * (r[i] - 1) / 2 + 2^i % (n + 1)", 7)])
+    assert answer(claim, "all", tmp_path).verdict == "proved"

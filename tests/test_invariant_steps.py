@@ -62,6 +62,11 @@ def test_the_moment_rule_needs_enough_moments(tmp_path):
     assert answer(step([*one_change, "f(2, x) == f(2, z)"], "x == z"), "all", tmp_path).verdict == "proved"
 
 
+@pytest.mark.parametrize("premise", ["f(1, x) % (n - 20) == 0", "sum(i*x[i] + 0*(1/(1 - x[i])) for i in 1..n) == 0"])
+def test_a_premise_with_no_value_is_no_proof(premise):
+    assert closed_lengths(step([premise], "x[1] <= 1").statement, [20]) == []
+
+
 def test_premises_that_cannot_hold_are_reported(tmp_path):
     assert answer(step(["d < e", "e < d"], "false"), "all", tmp_path).substance.status == "vacuous"
     late = step(["d + 4 < e"], "n >= 6")

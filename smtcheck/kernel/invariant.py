@@ -11,9 +11,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from smtcheck.codes.checksums import moduli
 from smtcheck.encoders.automaton.obligations import admits_a_survivor, fails_at_the_start, is_not_preserved
 from smtcheck.encoders.automaton.profiles import Facts, Profile
-from smtcheck.encoders.automaton.system import Shape, build_system
+from smtcheck.encoders.automaton.system import Shape, System, build_system
 from smtcheck.errors import EvidenceError, OutOfReachError
 from smtcheck.kernel.refutation import Checked, check_refutation, open_inside
 from smtcheck.kernel.rules import Lengths, excludes
@@ -26,6 +27,7 @@ _LARGEST_CAP = 255
 class _Closure:
     """What the proofs establish, and a hash of the files as they were then."""
 
+    system: System
     shortest: int
     excluded: frozenset[tuple[Facts, Profile]]
     checked: Checked
@@ -44,11 +46,23 @@ def check_invariant(statement: Statement, lengths: Lengths, name: object, folder
         closure = _accepted[statement, name] = _check_closure(statement, name, folder)
     if lengths.least < closure.shortest:
         raise EvidenceError(f"{name} covers only the lengths from {closure.shortest}")
+    if doubt := doubt_about_values(statement, closure.system, lengths):
+        raise EvidenceError(doubt)
     for facts, profile in closure.excluded:
         if not excludes(facts, profile, lengths):
             where = f"n {'>=' if lengths.onwards else '='} {lengths.least}"
             raise EvidenceError(f"{name}: the rules do not exclude {profile} for {where}")
     return closure.checked
+
+
+def doubt_about_values(statement: Statement, system: System, lengths: Lengths) -> str | None:
+    """Why the statement might have no value at one of these lengths, if it might."""
+    if system.opaque_moduli:
+        if lengths.onwards:
+            return f"the modulus of {system.opaque_moduli[0]} is no polynomial, so it may not be positive for every n"
+        moduli(statement.code, lengths.least)
+    doubtful = sorted(str(value) for value in system.provisos if lengths.sign(value) <= 0)
+    return f"the divisor {doubtful[0]} is not evidently positive" if doubtful else None
 
 
 def _check_closure(statement: Statement, name: str, folder: Path) -> _Closure:
@@ -81,7 +95,7 @@ def _check_closure(statement: Statement, name: str, folder: Path) -> _Closure:
     checked += check_refutation(admits_a_survivor(system, forbidden, excluded), folder, proofs[2])
     pairs = zip(system.monitors, excluded, strict=True)
     claims = frozenset((monitor.facts, profile) for monitor, profiles in pairs for profile in profiles)
-    return _Closure(shape.shortest, claims, checked, _digest(folder, checked.files))
+    return _Closure(system, shape.shortest, claims, checked, _digest(folder, checked.files))
 
 
 def _integers(values: list[Any]) -> bool:

@@ -7,12 +7,13 @@ Memory follows the live clauses and the longest step. The whole proof must be va
 import re
 from array import array
 from dataclasses import dataclass
+from io import SEEK_END
 from pathlib import Path
 from typing import BinaryIO
 
 from smtcheck.errors import EvidenceError
 from smtcheck.kernel import lrat_steps as steps
-from smtcheck.kernel.lrat_compiled import Routines, compiled, routines_for
+from smtcheck.kernel.lrat_compiled import Routines, compiled, expect, routines_for
 from smtcheck.kernel.lrat_numbers import LARGEST, Integers
 
 BLOCK_BYTES = 1 << 20
@@ -53,6 +54,7 @@ def check_proof(cnf: Path, proof: Path) -> ProofSize:
 
 def check_streams(formula: BinaryIO, proof: BinaryIO, formula_name: str, proof_name: str) -> ProofSize:
     """`check_proof` on open files, which need not be seekable. The names are for messages."""
+    expect(_size_left(formula) + _size_left(proof))
     variables, clauses, header_lines = _read_header(formula, formula_name)
     checker = _Checker()
     checker.read(_Source(formula, formula_name, steps.DIMACS, line=header_lines + 1), variables)
@@ -72,6 +74,13 @@ def check_streams(formula: BinaryIO, proof: BinaryIO, formula_name: str, proof_n
 def warm_up() -> None:
     """Compile the checker into Numba's cache now, so that the first large proof need not wait for it."""
     compiled()
+
+
+def _size_left(file: BinaryIO) -> int:
+    if not file.seekable():
+        return 0
+    here, end = file.tell(), file.seek(0, SEEK_END)
+    return end - file.seek(here)
 
 
 def _read_header(formula: BinaryIO, name: str) -> tuple[int, int, int]:

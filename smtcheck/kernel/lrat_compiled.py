@@ -26,6 +26,12 @@ INTERPRETED = Routines(lrat_numbers.scan_text, lrat_numbers.scan_binary, lrat_st
 _bytes_seen = 0
 
 
+def expect(size: int) -> None:
+    """If so many more bytes are known to be coming, do not interpret the first of them in vain."""
+    if _bytes_seen + size > INTERPRETED_BYTES:
+        routines_for(size)
+
+
 def routines_for(size: int) -> Routines:
     """The cheaper way to take `size` more bytes. Many small proofs in one process add up to a large one."""
     global _bytes_seen

@@ -19,7 +19,8 @@ def decide(claim: Claim, n: Length, engine: str, folder: Path, seconds: float, c
     if n == "all":
         engine, finding = every_length.solve(claim, engine, folder, seconds, cores)
     else:
-        engine, finding = strategy.solve(Task(claim.statement, n, folder, seconds, cores), engine)
+        only_short = all(length != "all" and length <= strategy.SHORT for length in claim.lengths)
+        engine, finding = strategy.solve(Task(claim.statement, n, folder, seconds, cores), engine, only_short)
     solved = monotonic()
     blank = Result(claim.id, n, "unknown", engine, solve_seconds=round(solved - started, 4))
     try:

@@ -13,17 +13,18 @@ from smtcheck.solvers.stretch import stretch, stretched_witness
 from smtcheck.solvers.task import Excluded, Exhausted, Finding, Found, Task, Undecided
 from smtcheck.spec.model import Step
 
-_SHORT = 10  # up to here an exact search is about as quick as any trick
+SHORT = 10  # up to here an exact search is about as quick as any trick
 _QUICK_ENUMERATION = 10.0  # seconds
 _CHEAP_CONFLICTS = 60_000
+_SHORT_STEP_CONFLICTS = 400_000
 _CONFLICTS_PER_SECOND = 1_000  # a cautious rate, so that a try for a certificate does not cost the answer
 _CERTIFIABLE_WORDS = 1 << 14
 
 
-def solve(task: Task, engine: str) -> tuple[str, Finding]:
-    """The engine that answered, and its answer."""
+def solve(task: Task, engine: str, only_short: bool = False) -> tuple[str, Finding]:
+    """The engine that answered, and its answer. With `only_short`, no longer length is expected to share the work."""
     if engine == "auto":
-        return _auto(task)
+        return _auto(task, only_short)
     if engine == "invariant":
         return engine, attempt(lambda: _by_invariant(task, invariant.THOROUGH, stretching=True))
     if engine == "smt":
@@ -49,23 +50,28 @@ def _by_invariant(task: Task, node_limit: int, stretching: bool) -> Finding:
     return Found(witness) if witness else Undecided(outcome.explanation)
 
 
-def _auto(task: Task) -> tuple[str, Finding]:
+def _auto(task: Task, only_short: bool) -> tuple[str, Finding]:
     deadline = time.monotonic() + task.seconds
+    short_step = isinstance(task.statement, Step) and task.n <= SHORT
 
     def rest() -> Task:
         return replace(task, seconds=deadline - time.monotonic())
 
     def cheap_sat() -> Finding:
-        conflicts = int(max(1, min(_CHEAP_CONFLICTS, rest().seconds * _CONFLICTS_PER_SECOND)))
+        most = _SHORT_STEP_CONFLICTS if short_step else _CHEAP_CONFLICTS
+        conflicts = int(max(1, min(most, rest().seconds * _CONFLICTS_PER_SECOND)))
         return attempt(lambda: sat.solve(rest(), conflicts))
 
+    sat_first = short_step and only_short
+    if sat_first and not isinstance(finding := cheap_sat(), Undecided):
+        return "sat", finding
     hint = attempt(lambda: _by_invariant(task, invariant.QUICK, stretching=False))
     if not isinstance(hint, Undecided):
         return "invariant", hint
-    if task.n > _SHORT and isinstance(task.statement, Step) and (witness := stretched_witness(task.statement, task.n)):
+    if task.n > SHORT and isinstance(task.statement, Step) and (witness := stretched_witness(task.statement, task.n)):
         return "sat", Found(witness)
     small = isinstance(task.statement, Step) or task.statement.code.alphabet**task.n <= _CERTIFIABLE_WORDS
-    if small and not isinstance(finding := cheap_sat(), Undecided):
+    if small and not sat_first and not isinstance(finding := cheap_sat(), Undecided):
         return "sat", finding
     cost = enumeration.estimated_seconds(task.statement, task.n, task.cores)
     if cost > _QUICK_ENUMERATION:

@@ -46,12 +46,16 @@ def as_moment(quantity: Expr) -> Moment:
     return Moment(base * unit, reduce(lambda a, b: op("+", a, b), terms), first, beyond)
 
 
-def as_polynomial(expr: Expr, first: int = 0) -> Polynomial:
+def as_polynomial(expr: Expr, first: int | None = None) -> Polynomial:
     """`first` is the least value of `HERE`."""
     combination = _combination(expr, first)
     if not combination.keys() <= {_ONE}:
         raise OutOfReachError("it is not a polynomial")
     return combination.get(_ONE, Polynomial())
+
+
+def divides_exactly(quotient: Expr, first: int | None) -> bool:
+    return quotient not in _combination(quotient, first)
 
 
 def _offset(expr: Expr, base: Polynomial) -> int | None:
@@ -129,7 +133,7 @@ def _combination(expr: Expr, first: int | None) -> _Combination:
                 return reduce(_times, [base] * power, {_ONE: lift(1)})
         case Op("binom", (left, right)) if (k := constant(right)) is not None and 0 <= k <= _DEGREE_LIMIT:
             top = part(left)
-            if top.keys() == {_ONE} and top[_ONE].degree == 1 and _never_negative(top[_ONE], first):
+            if top.keys() == {_ONE} and top[_ONE].degree == 1 and never_negative(top[_ONE], first):
                 return {_ONE: prod((top[_ONE] - j for j in range(k)), start=lift(Fraction(1, factorial(k))))}
         case Op("if", (condition, then, otherwise)):
             taken, skipped = op("!=", condition, Num(0)), op("not", condition)
@@ -138,12 +142,12 @@ def _combination(expr: Expr, first: int | None) -> _Combination:
             ends, terms = (part(low), part(high)), _combination(substitute(body, variable, Name(HERE)), None)
             if all(combination.keys() <= {_ONE} for combination in (*ends, terms)):
                 start, end, summand = (combination.get(_ONE, Polynomial()) for combination in (*ends, terms))
-                if _never_negative(end - start + 1, first):
+                if never_negative(end - start + 1, first):
                     return _plus({_ONE: summand.summed(start, end)}, {})
     return {expr: lift(1)}
 
 
-def _never_negative(value: Polynomial, first: int | None) -> bool:
+def never_negative(value: Polynomial, first: int | None) -> bool:
     if value.degree_in_i and first is None:
         return False
     return all(c >= 0 for _, c in value.at(i=POSITION + (first or 0), n=LENGTH + 2).terms)

@@ -10,8 +10,10 @@ from smtcheck.encoders.automaton.channel import share_a_received_word
 from smtcheck.encoders.automaton.circuit import Bit, Circuit
 from smtcheck.encoders.automaton.compiler import Compiler
 from smtcheck.encoders.automaton.counters import Counters
+from smtcheck.encoders.automaton.definedness import provisos, sequence_provisos
 from smtcheck.encoders.automaton.machine import Machine
 from smtcheck.encoders.automaton.moments import as_moment, as_polynomial
+from smtcheck.encoders.automaton.polynomial import Polynomial
 from smtcheck.encoders.automaton.profiles import Monitor, Premise, monitor_signal, signal_of
 from smtcheck.encoders.automaton.sequences import unfold_sequences
 from smtcheck.encoders.automaton.tracks import Tracks
@@ -42,6 +44,8 @@ class System:
     small: dict[str, Value]
     saturated: list[Bit]  # over registers: a sum is at its cap
     monitors: list[Monitor] = field(default_factory=list)
+    provisos: set[Polynomial] = field(default_factory=set)  # the statement has a value where these are positive
+    opaque_moduli: list[str] = field(default_factory=list)  # checks whose modulus is no polynomial
     unused: dict[str, str] = field(default_factory=dict)  # check -> why the machine ignores it
 
 
@@ -64,6 +68,7 @@ class _Builder:
         self._compiler = Compiler(self._machine, self._tracks, self._counters)
         self._system = System(self._machine, self._tracks, [], self._compiler.small, self._counters.saturated)
         self._signals: dict[tuple[int, int, int], list[Premise]] = defaultdict(list)
+        self._system.provisos.update(sequence_provisos(code))
         self._require(op(">=", Name("n"), Num(shape.shortest)))
 
     def finish(self) -> System:
@@ -114,6 +119,7 @@ class _Builder:
 
     def _add_variable(self, name: str, low: Expr, high: Expr) -> None:
         machine, circuit = self._machine, self._machine.circuit
+        self._system.provisos.update([*provisos(low), *provisos(high)])
         least, most = (as_polynomial(end).constant for end in (low, high))
         if least is not None and most is not None and 0 <= most - least < _SMALL_RANGE:
             count = int(most - least) + 1
@@ -126,9 +132,15 @@ class _Builder:
 
     def _assume_agreement(self, check: Check, first: str, second: str) -> None:
         """A check that does not fit is left out, which only admits more runs."""
+        low, high, term = (lower_on_word(self._code, part, first) for part in (check.low, check.high, check.term))
+        self._system.provisos.update(provisos(Fold("sum", "i", low, high, term)))
         try:
-            modulus = as_polynomial(lower_on_word(self._code, check.modulus, first)) if check.modulus else None
+            modulus = None
+            if check.modulus:
+                divisor = lower_on_word(self._code, check.modulus, first)
+                self._system.provisos.update([modulus := as_polynomial(divisor), *provisos(divisor)])
         except OutOfReachError:
+            self._system.opaque_moduli.append(check.name)
             self._system.unused[check.name] = "its modulus is not a polynomial in n"
             return
         try:
@@ -165,6 +177,7 @@ class _Builder:
             if not moment.weight.degree and (modulus is None or not modulus.degree):
                 return False
             words = tuple(sorted({node.word for node in walk(condition) if isinstance(node, Symbol)}))
+            self._system.provisos.update(provisos(condition))
             self._assume(Premise("a premise", words, moment, modulus))
         except OutOfReachError:
             return False

@@ -10,6 +10,7 @@ from smtcheck.encoders.automaton.obligations import Exclusions
 from smtcheck.encoders.automaton.profiles import Facts, Monitor, Profile
 from smtcheck.encoders.automaton.system import Shape, build_system
 from smtcheck.errors import OutOfReachError
+from smtcheck.kernel.invariant import doubt_about_values
 from smtcheck.kernel.rules import Lengths, excludes
 from smtcheck.solvers.invariant.reachability import Reachable
 from smtcheck.spec.model import Statement
@@ -61,7 +62,7 @@ class Abstraction:
         return self._survivors[excluded]
 
     def closes(self, lengths: Lengths, facts: Sequence[Facts] | None = None) -> bool:
-        covered = lengths.least >= self.shape.shortest
+        covered = lengths.least >= self.shape.shortest and not doubt_about_values(self.statement, self.system, lengths)
         return covered and not self.survivors(self.excluded(lengths, facts)).satisfiable()
 
     def saturates(self) -> bool:

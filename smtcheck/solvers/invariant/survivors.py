@@ -7,6 +7,7 @@ from smtcheck.codes.words import word_text
 from smtcheck.encoders.automaton.circuit import Bit
 from smtcheck.encoders.automaton.profiles import Monitor, Profile
 from smtcheck.encoders.automaton.tracks import ORIGIN
+from smtcheck.kernel.invariant import doubt_about_values
 from smtcheck.kernel.rules import Lengths, cannot_wrap, largest_difference
 from smtcheck.results import Witness
 from smtcheck.solvers.invariant.abstraction import Abstraction
@@ -25,7 +26,11 @@ class Survivor:
 def shortest_survivor(abstraction: Abstraction, lengths: Lengths) -> Survivor:
     system, reachable = abstraction.system, abstraction.reachable
     circuit, tracks = system.machine.circuit, system.tracks
-    *steps, end = reachable.shortest_run(abstraction.survivors(abstraction.excluded(lengths)))
+    survivors = abstraction.survivors(abstraction.excluded(lengths))
+    if not survivors.satisfiable():
+        doubt = doubt_about_values(abstraction.statement, system, lengths)
+        return Survivor(None, f"The invariant closes, but {doubt}.")
+    *steps, end = reachable.shortest_run(survivors)
 
     def values(bits: list[Bit]) -> list[list[Bit]]:
         return [circuit.assign(bits, step) for step in reversed(steps)]

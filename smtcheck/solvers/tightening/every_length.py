@@ -9,7 +9,6 @@ from time import monotonic
 
 from smtcheck.encoders.automaton.moments import as_polynomial
 from smtcheck.encoders.automaton.polynomial import Polynomial, lift
-from smtcheck.errors import OutOfReachError
 from smtcheck.kernel.rules import Lengths
 from smtcheck.results import Result
 from smtcheck.solvers.tightening.outcome import Saving, TightenedCheck
@@ -77,11 +76,8 @@ def _necessity(without: Result) -> tuple[bool | None, str]:
 
 
 def _polynomial(code: Code, check: Check) -> Polynomial | None:
-    """None also for a modulus that is no polynomial: the proof does not use that check, so any other is tried."""
-    try:
-        return as_polynomial(lower_on_word(code, check.modulus, "x")) if check.modulus else None
-    except OutOfReachError:
-        return None
+    """A code that is proved for all n has polynomial moduli."""
+    return as_polynomial(lower_on_word(code, check.modulus, "x")) if check.modulus else None
 
 
 def _candidates(thresholds: set[Polynomial]) -> list[Polynomial]:

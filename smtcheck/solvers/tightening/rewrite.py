@@ -42,10 +42,10 @@ def tightened_text(spec: Spec, claims: Sequence[Claim], savings: Sequence[Saving
     ]
     for claim in claims:
         assert isinstance(claim.statement, ListBound)
-        keys = {"id": claim.id, "title": claim.title or None, "headline": claim.headline or None}
+        names = {"id": claim.id, "title": claim.title or None, "headline": claim.headline or None}
         least = min([claim.min_length, *(n for n in lengths if n != "all")])
         tables.append(
-            _table("[[claim]]", {**keys, "list_size": claim.statement.size, "min_length": least if least > 2 else None})
+            _table("[[claim]]", {**names, "list_size": claim.statement.size, "min_length": least if least > 2 else None})
         )
     return "\n".join(tables)
 
