@@ -35,6 +35,7 @@ install: $(VENV)/.installed
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	@$(BIN)/python -m compileall -q smtcheck
 	@# Compile the two Numba kernels now, so that no claim's time limit pays for it.
 	$(BIN)/python -c "from smtcheck.kernel import lrat; from smtcheck.solvers import enumeration; lrat.warm_up(); enumeration.warm_up()"
 	@touch $@

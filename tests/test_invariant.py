@@ -195,3 +195,9 @@ def test_a_check_with_no_value_is_no_proof_even_if_unused(spare, n, tmp_path):
 def test_an_unused_check_that_has_a_value_does_no_harm(tmp_path):
     claim = list_claim([("i * x[i]", "n + 1"), ("r[i] * (r[i] - 1) / 2 + 2^i % (n + 1)", 7)])
     assert answer(claim, "all", tmp_path).verdict == "proved"
+
+
+def test_an_automaton_that_would_be_huge_is_given_up():
+    claim = list_claim([("i * x[i]", "n + 1")], "insertions = 4", head="alphabet = 8")
+    with pytest.raises(OutOfReachError, match="decision diagram"):
+        best_abstraction(claim.statement, Lengths(3, False), 2_000)

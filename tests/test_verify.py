@@ -210,6 +210,13 @@ def test_outside_proofs(tmp_path):
         verify_proof(cnf, bad)
 
 
+def test_stored_certificates_of_format_1_still_verify():
+    """This fails when an encoder writes other bytes. Add a certificate kind then; do not regenerate the folder."""
+    verification = verify(Path(__file__).parent / "run-format-1-certified")
+    assert {recheck.result.certificate["kind"] for recheck in verification.rechecks} == {"lrat", "invariant", "lengths"}
+    assert verification.exit_code == 0
+
+
 def test_a_stored_run_of_format_1_still_opens():
     folder = Path(__file__).parent / "run-format-1"
     run = open_run(folder)

@@ -4,14 +4,16 @@ import sys
 from array import array
 from collections.abc import Callable
 from functools import cache
+from pathlib import Path
 from pickle import UnpicklingError
 from typing import NamedTuple
 
 from smtcheck.kernel import lrat_numbers, lrat_steps
 from smtcheck.kernel.lrat_numbers import Integers
 
-# Interpreting this much input takes longer than loading Numba's cache, but less than filling it on a first run.
-INTERPRETED_BYTES = 2_500_000
+# Interpreting this much input takes about as long as loading Numba's cache or, on a first run, as filling it.
+_CACHE_IS_FILLED = any(Path(__file__).parent.glob("__pycache__/lrat_steps.*.nbi"))
+INTERPRETED_BYTES = 500_000 if _CACHE_IS_FILLED else 2_500_000
 
 
 class Routines(NamedTuple):

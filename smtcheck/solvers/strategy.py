@@ -62,7 +62,8 @@ def _auto(task: Task, only_short: bool) -> tuple[str, Finding]:
         conflicts = int(max(1, min(most, rest().seconds * _CONFLICTS_PER_SECOND)))
         return attempt(lambda: sat.solve(rest(), conflicts))
 
-    sat_first = short_step and only_short
+    is_closed = isinstance(task.statement, Step) and not (task.statement.words or task.statement.variables)
+    sat_first = is_closed or (short_step and only_short)
     if sat_first and not isinstance(finding := cheap_sat(), Undecided):
         return "sat", finding
     hint = attempt(lambda: _by_invariant(task, invariant.QUICK, stretching=False))

@@ -4,11 +4,13 @@ from dataclasses import replace
 from itertools import count
 
 from smtcheck.errors import OutOfReachError
+from smtcheck.spec import limits
 from smtcheck.spec.lowering import lower_on_word
 from smtcheck.spec.model import Code
-from smtcheck.spec.syntax import Expr, Fold, Name, Num, Op, Symbol, map_children, op, substitute, walk
+from smtcheck.spec.syntax import Expr, Fold, Name, Num, Op, Symbol, fits, map_children, op, substitute, walk
 
 _SIZE_LIMIT = 20_000
+_INLINED_LIMIT = 1_000
 
 
 def unfold_sequences(code: Code, expr: Expr) -> Expr:
@@ -24,9 +26,9 @@ def unfold_sequences(code: Code, expr: Expr) -> Expr:
         return replace(node, variable=name, body=substitute(node.body, node.variable, Name(name)))
 
     def unfolded(node: Expr) -> Expr:
+        node = map_children(node, unfolded)
         if next(work) > _SIZE_LIMIT:
             raise OutOfReachError("its sequences are too deeply nested")
-        node = map_children(node, unfolded)
         sequence = code.sequence(node.sequence or "") if isinstance(node, Symbol) else None
         if not isinstance(node, Symbol) or sequence is None:
             return node
@@ -41,8 +43,14 @@ def unfold_sequences(code: Code, expr: Expr) -> Expr:
             raise OutOfReachError(f"the sequence {sequence.name} is recursive, and not a running sum")
         if is_running_sum:
             name = f"#s{next(fresh)}"
-            return Fold("sum", name, Num(1), node.index, substitute(unfolded(value), "i", Name(name)))
-        return op("if", op(">=", node.index, Num(1)), substitute(unfolded(value), "i", node.index), Num(0))
+            return Fold("sum", name, Num(1), node.index, substitute(inlined(value), "i", Name(name)))
+        return op("if", op(">=", node.index, Num(1)), substitute(inlined(value), "i", node.index), Num(0))
+
+    def inlined(value: Expr) -> Expr:
+        value = unfolded(value)
+        if not fits(value, limits.UNFOLDED_NESTING, _INLINED_LIMIT):
+            raise OutOfReachError("its sequences are too deeply nested")
+        return value
 
     return unfolded(expr)
 

@@ -47,7 +47,7 @@ class Reachable:
         if any(bit >> 1 not in self._functions for bit in bits):
             for node in self._circuit.cone(bits):
                 if node not in self._functions:
-                    self._functions[node] = self.function(self._circuit.gates[node])
+                    self._functions[node] = self._bounded(self.function(self._circuit.gates[node]), 1)
         parts = (~self._functions[bit >> 1] if bit & 1 else self._functions[bit >> 1] for bit in bits)
         return reduce(BDDFunction.__and__, parts, self._manager.true())
 
@@ -58,11 +58,12 @@ class Reachable:
         pieces = [(set(circuit.support([rule])), self.function([rule])) for rule in rules]
         for register, value in machine.next.items():
             update = self._manager.var(self._number[register] + 1).equiv(self.function([value]))
-            pieces.append(({register, *circuit.support([value])}, update))
+            pieces.append(({register, *circuit.support([value])}, self._bounded(update, 1)))
         pieces.sort(key=lambda piece: max(piece[0], default=0))
         clusters = pieces[:1]
         for support, relation in pieces[1:]:
-            if (joined := clusters[-1][1] & relation).node_count() <= _CLUSTER_NODES:
+            small = max(clusters[-1][1].node_count(), relation.node_count()) <= _CLUSTER_NODES
+            if small and (joined := clusters[-1][1] & relation).node_count() <= _CLUSTER_NODES:
                 clusters[-1] = clusters[-1][0] | support, joined
             else:
                 clusters.append((support, relation))

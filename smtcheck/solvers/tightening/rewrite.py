@@ -45,7 +45,9 @@ def tightened_text(spec: Spec, claims: Sequence[Claim], savings: Sequence[Saving
         names = {"id": claim.id, "title": claim.title or None, "headline": claim.headline or None}
         least = min([claim.min_length, *(n for n in lengths if n != "all")])
         tables.append(
-            _table("[[claim]]", {**names, "list_size": claim.statement.size, "min_length": least if least > 2 else None})
+            _table(
+                "[[claim]]", {**names, "list_size": claim.statement.size, "min_length": least if least > 2 else None}
+            )
         )
     return "\n".join(tables)
 
