@@ -143,7 +143,7 @@ def test_a_terminal_shows_progress_and_users_text_stays_text(tmp_path):
         os.close(ours)
         assert process.wait() == 0
     assert b"2/2" in screen
-    assert b"[/bold]:smile:\\xe9 at n = 5" in screen
+    assert b"[/bold]:smile:\\xe9 at n = " in screen  # either length may finish last
     assert b"\x1b]0;x" not in screen
 
 

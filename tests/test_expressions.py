@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from spec_samples import changed, refusal, step
 
 from smtcheck.codes.evaluate import base_scope, evaluate
+from smtcheck.errors import InputError
 from smtcheck.spec.parser import parse_expression, parse_range
 from smtcheck.spec.printing import expression_text
 from smtcheck.spec.syntax import COMPARISONS, Fold, Name, Num, Op, Read, op
@@ -148,3 +149,16 @@ def _larger(trees):
 @given(st.recursive(st.sampled_from([Num(0), Num(2), Name("n"), Name("i")]), _larger, max_leaves=10))
 def test_a_printed_tree_parses_back(tree):
     assert parse_expression(expression_text(tree)) == tree
+
+
+@pytest.mark.parametrize(
+    "text", ["x_1 = 1 (n ≥ 6)", "i ≤ n (n ≥ 3)", "i = 1 or 2", "i ≠ 1 and 2", "¬x_1 · x_2", "¬x_1 + x_2 ≥ 9"]
+)
+def test_loose_logic_is_refused_rather_than_misread(text):
+    with pytest.raises(InputError, match="ambiguous"):
+        parse_expression(text)
+
+
+def test_the_plain_forms_of_that_logic_are_read():
+    assert parse_expression("¬(x_1 · x_2) ∧ ¬ i < n") == parse_expression("not x[1]*x[2] and not i < n")
+    assert parse_expression("i = 1 or true") == parse_expression("(i == 1) or true")

@@ -41,7 +41,7 @@ def verify(
 
 
 def _account(verification: "Verification") -> list[str]:
-    """A line for each claim and outcome, then the conclusion."""
+    """What was checked, a line for each claim and outcome, then the conclusion."""
     if verification.problem is not None:
         return [f"Rejected: {verification.problem}"]
     groups: dict[tuple[str, str, str], list[Length]] = {}
@@ -49,7 +49,8 @@ def _account(verification: "Verification") -> list[str]:
         result = recheck.result
         outcome = f"{result.verdict}, {recheck.reason or f'by {result.evidence}'}"
         groups.setdefault((recheck.status, result.claim, outcome), []).append(result.n)
-    lines = [
+    lines = [*verification.scope, ""]
+    lines += [
         f"{status:9}  {claim} at n = {format_lengths(lengths)}: {outcome}"
         for (status, claim, outcome), lengths in groups.items()
     ]

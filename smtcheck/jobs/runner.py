@@ -100,6 +100,19 @@ def _pool(options: Options, observer: Observer) -> Pool:
     return ClusterPool(options, observer.notice)
 
 
+def _standing(kept: dict[Question, Result], folder: Path) -> dict[Question, Result]:
+    """Anyone may have written the journal, so the kernel judges its results again."""
+    if not kept:
+        return kept
+    from smtcheck.jobs.verification import recheck_result
+
+    return {
+        question: result
+        for question, result in kept.items()
+        if result.n == question.n and recheck_result(question.claim, result, folder).status != "rejected"
+    }
+
+
 class _Ledger:
     """The results so far. Each goes to the journal at once, and to results.json now and then."""
 
@@ -108,7 +121,7 @@ class _Ledger:
         self._versions = versions() | {"python": platform.python_version()}
         self._keys = question_keys(questions, engine, self._versions["smtcheck"])
         self._results = {question: undecided(question, engine, PENDING) for question in questions}
-        self._results |= journal.kept(self._keys)
+        self._results |= _standing(journal.kept(self._keys), folder)
         self._unsaved = True
         self._due = 0.0
 

@@ -10,8 +10,11 @@ from smtcheck.jobs.plan import Lengths, read_lengths
 from smtcheck.jobs.stored import read_run
 from smtcheck.kernel.judge import recheck
 from smtcheck.results import Result, Run
-from smtcheck.spec.loader import select_claims
+from smtcheck.spec.loader import bundled_text, select_claims
 from smtcheck.spec.model import Claim
+from smtcheck.spec.restate import restate
+
+_ABSENT_NAMED = 8
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,7 @@ class Verification:
 
     rechecks: tuple[Recheck, ...]
     problem: str | None = None
+    scope: tuple[str, ...] = ()  # what the evidence is about, and what it leaves out
 
     @property
     def exit_code(self) -> int:
@@ -48,7 +52,21 @@ def verify_directory(folder: Path, claims: str | Iterable[str], lengths: Lengths
     except EvidenceError as problem:
         return Verification((), str(problem))
     chosen = _selection(run, [claims] if isinstance(claims, str) else list(claims), lengths)
-    return Verification(tuple(recheck_result(run.spec.claim(result.claim), result, folder) for result in chosen))
+    rechecks = tuple(recheck_result(run.spec.claim(result.claim), result, folder) for result in chosen)
+    return Verification(rechecks, scope=_scope(run, chosen))
+
+
+def _scope(run: Run, chosen: list[Result]) -> tuple[str, ...]:
+    """A directory brings its own spec, so a reader must see which statement the evidence is for."""
+    spec, shown, present = run.spec, {result.claim for result in chosen}, {result.claim for result in run.results}
+    lines = [*restate(spec, [claim for claim in spec.claims if claim.id in shown]), f"Spec SHA-256: {run.spec_hash}"]
+    for source in spec.sources:
+        if bundled_text(source.name) not in (None, source.text):
+            lines.append(f"Note: the stored {source.name} is not the bundled file of that name.")
+    if absent := [claim.id for claim in spec.claims if claim.id not in present]:
+        more = f" and {len(absent) - _ABSENT_NAMED} more" * (len(absent) > _ABSENT_NAMED)
+        lines.append(f"Note: this run has no result for {', '.join(absent[:_ABSENT_NAMED])}{more}.")
+    return tuple(lines)
 
 
 def recheck_result(claim: Claim, result: Result, folder: Path) -> Recheck:
@@ -76,5 +94,10 @@ def _selection(run: Run, claims: list[str], lengths: Lengths | None) -> list[Res
         if missing or not rows:
             what = "".join(f" for {name}" for name in names) + "".join(f" at n = {n}" for n in missing[:1])
             raise InputError(f"{run.directory} has no result{what}")
+        for claim_id in sorted(ids) if names else ():
+            has = {result.n for result in rows if result.claim == claim_id}
+            if not has or not has.issuperset(wanted):
+                where = "".join(f" at n = {n}" for n in [n for n in wanted if n not in has][:1])
+                raise InputError(f"{run.directory} has no result for {claim_id}{where}")
         chosen |= {(result.claim, result.n): result for result in rows}
     return list(chosen.values())

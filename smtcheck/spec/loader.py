@@ -21,6 +21,11 @@ def bundled_names() -> list[str]:
     return sorted(path.stem for path in _BUNDLED.glob("*.toml"))
 
 
+def bundled_text(file_name: str) -> str | None:
+    name = file_name.removesuffix(".toml")
+    return load_spec(_BUNDLED / f"{name}.toml").sources[0].text if name in bundled_names() else None
+
+
 def load_spec(reference: str | Path) -> Spec:
     """Read a path or a bundled name."""
     path = _locate(str(reference), Path())

@@ -42,6 +42,14 @@ def parse_range(text: str, vocabulary: Vocabulary = _CHECK_NAMES) -> tuple[Expr,
     return bounds
 
 
+def _is_comparison(expr: Expr) -> bool:
+    return isinstance(expr, Op) and expr.op in COMPARISONS
+
+
+def _is_condition(expr: Expr) -> bool:
+    return isinstance(expr, Op) and expr.op in (*COMPARISONS, "and", "or", "not")
+
+
 class _Parser:
     def __init__(self, text: str, vocabulary: Vocabulary) -> None:
         self._tokens = tokenize(text, vocabulary.values | vocabulary.others)
@@ -115,10 +123,23 @@ class _Parser:
         parts = [rule()]
         while self._take(word):
             parts.append(rule())
+            if _is_comparison(parts[-2]) and isinstance(parts[-1], Num) and self._tokens[self._at - 1].kind == "number":
+                raise self._ambiguous(
+                    f"the number after `{word}`", f"repeat the comparison, as in d == 1 {word} d == 2"
+                )
         return parts[0] if len(parts) == 1 else Op(word, tuple(parts))
 
     def _negation(self) -> Expr:
-        return op("not", self._nested(self._negation)) if self._take("not") else self._comparison()
+        if not (sign := self._take("not", "¬")):
+            return self._comparison()
+        opens = self._next.text == "("
+        operand = self._nested(self._negation)
+        first = operand.args[0] if isinstance(operand, Op) and _is_comparison(operand) else operand
+        is_bracketed = opens and self._tokens[self._at - 1].text == ")"
+        # `not` takes all that follows, as in Python. In print, ¬ takes only the next factor.
+        if sign == "¬" and not is_bracketed and isinstance(first, Op) and first.op in ("+", "-", "*", "/", "//", "%"):
+            raise self._ambiguous("the reach of ¬", "use brackets, as in (¬a)*b or ¬(a*b)")
+        return op("not", operand)
 
     def _comparison(self) -> Expr:
         start = self._at
@@ -181,6 +202,8 @@ class _Parser:
         fraction = isinstance(left, Op) and left.op == "/" and isinstance(left.args[1], Num)
         if after_division and not (fraction and token.gap and isinstance(right, Read)):
             raise self._ambiguous("the divisor", "for 1/2n write 1/(2*n) or 1/2 * n")
+        if token.gap and token.text == "(" and _is_condition(right) and not _is_condition(left):
+            raise self._ambiguous("the condition in brackets", "write `and` or `implies`, or * for a product")
         if token.gap:
             self._last_spaced_product = start
         return op("*", left, right)
@@ -223,7 +246,7 @@ class _Parser:
             return Num(int(truth == "true"))
         if opening := self._take(*_CLOSING):
             inner = self._enclosed(opening)
-            if opening == "[" and not (isinstance(inner, Op) and inner.op in (*COMPARISONS, "and", "or", "not")):
+            if opening == "[" and not _is_condition(inner):
                 raise InputError("on their own, square brackets hold a condition, as in [x[i] != x[i-1]]")
             return op("abs", inner) if opening == "|" else inner
         if token.kind not in ("number", "digits", "name"):

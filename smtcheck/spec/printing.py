@@ -56,7 +56,7 @@ def _operation(expr: Op) -> tuple[str, int]:
             chain = _chain(args)
             return (chain, _COMPARISON) if chain else (" and ".join(_at(_NOT, arg) for arg in args), _AND)
         case Op("not", (operand,)):
-            return f"not {_at(_SUM, operand)}", _NOT
+            return f"not {_at(_ATOM, operand)}", _NOT
         case Op("neg", (operand,)):
             return f"-{_at(_POWER, operand)}", _SIGN
         case Op("^", (base, exponent)):
