@@ -14,7 +14,7 @@ from smtcheck.solvers.task import Excluded, Exhausted, Finding, Found, Task, Und
 from smtcheck.spec.model import Step
 
 SHORT = 10  # up to here an exact search is about as quick as any trick
-_QUICK_ENUMERATION = 10.0  # seconds
+_QUICK_ENUMERATION = 30.0  # seconds
 _CHEAP_CONFLICTS = 60_000
 _SHORT_STEP_CONFLICTS = 400_000
 _CONFLICTS_PER_SECOND = 1_000  # a cautious rate, so that a try for a certificate does not cost the answer
@@ -75,7 +75,7 @@ def _auto(task: Task, only_short: bool) -> tuple[str, Finding]:
     if small and not sat_first and not isinstance(finding := cheap_sat(), Undecided):
         return "sat", finding
     cost = enumeration.estimated_seconds(task.statement, task.n, task.cores)
-    if cost > _QUICK_ENUMERATION:
+    if cost > min(_QUICK_ENUMERATION, rest().seconds * 0.8):
         if witness := stretched_witness(task.statement, task.n):
             return "sat", Found(witness)
         if cost > rest().seconds / 2:

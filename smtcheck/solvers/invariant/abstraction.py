@@ -8,7 +8,7 @@ from oxidd.bdd import BDDFunction
 from smtcheck.encoders.automaton.circuit import Bit
 from smtcheck.encoders.automaton.obligations import Exclusions
 from smtcheck.encoders.automaton.profiles import Facts, Monitor, Profile
-from smtcheck.encoders.automaton.system import Shape, build_system
+from smtcheck.encoders.automaton.system import Shape, System, build_system
 from smtcheck.errors import OutOfReachError
 from smtcheck.kernel.invariant import doubt_about_values
 from smtcheck.kernel.rules import Lengths, excludes
@@ -16,11 +16,18 @@ from smtcheck.solvers.invariant.reachability import Reachable
 from smtcheck.spec.model import Statement
 
 
+def unused_checks(system: System) -> list[str]:
+    return [f"{name} is of no help: {why}." for name, why in system.unused.items()]
+
+
 class Abstraction:
     def __init__(self, statement: Statement, shape: Shape, node_limit: int) -> None:
         self.statement, self.shape = statement, shape
         self.system = build_system(statement, shape)
-        self.reachable = Reachable(self.system.machine, node_limit)
+        try:
+            self.reachable = Reachable(self.system.machine, node_limit)
+        except OutOfReachError as cause:
+            raise OutOfReachError("\n".join([f"{cause}.", *unused_checks(self.system)])) from None
         self.profiles = [self.profiles_in(self.reachable.final, monitor) for monitor in self.system.monitors]
         self._survivors: dict[Exclusions, BDDFunction] = {}
 
@@ -88,8 +95,8 @@ def _explore(statement: Statement, shape: Shape, node_limit: int) -> Abstraction
     try:
         return Abstraction(statement, shape, node_limit)
     except OutOfReachError as cause:
-        return f"no finite automaton for this claim: {cause}"
+        return f"No automaton could be built: {cause}"
     except MemoryError:
-        return "no finite automaton for this claim: its decision diagrams ran out of room"
+        return "No automaton could be built: its decision diagrams ran out of room"
     except RecursionError:
-        return "no finite automaton for this claim: it nests too deeply"
+        return "No automaton could be built: it nests too deeply"

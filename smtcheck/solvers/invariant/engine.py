@@ -91,8 +91,8 @@ def _refinements(statement: Statement, lengths: Lengths, node_limit: int) -> Ite
             yield (latest := explore(statement, shape := replace(shape, cap=cap), node_limit))
     if most_words and statement.code.exclude_constant and _survivor_is_constant(latest, lengths):
         yield (latest := explore(statement, shape := replace(shape, constant_words=False), node_limit))
-    # A step may fail on the shortest words only. Words that collide, though, still do with a common suffix.
-    for shortest in () if most_words else (5, 9):
+    # Some survivors exist only among the shortest words, which can be left to an exact engine.
+    for shortest in (5,) if most_words else (5, 9):
         if shortest <= lengths.least and _survivor_length(latest, lengths) < shortest:
             yield (latest := explore(statement, replace(shape, shortest=shortest), node_limit))
 

@@ -10,7 +10,7 @@ from smtcheck.encoders.automaton.tracks import ORIGIN
 from smtcheck.kernel.invariant import doubt_about_values
 from smtcheck.kernel.rules import Lengths, cannot_wrap, largest_difference
 from smtcheck.results import Witness
-from smtcheck.solvers.invariant.abstraction import Abstraction
+from smtcheck.solvers.invariant.abstraction import Abstraction, unused_checks
 from smtcheck.solvers.task import list_witness, step_witness
 from smtcheck.spec.model import Step, Word
 
@@ -65,7 +65,7 @@ def shortest_survivor(abstraction: Abstraction, lengths: Lengths) -> Survivor:
         profiles = abstraction.profiles_in(state, monitor)
         pair = " and ".join(word_text(words[name]) for name in monitor.words)
         lines.append(f"{pair}: {_obstacle(monitor, profiles[0] if profiles else None, lengths)}.")
-    lines += [f"{name} is of no help: {why}." for name, why in system.unused.items()]
+    lines += unused_checks(system)
     return Survivor(candidate, "\n".join(lines))
 
 
