@@ -6,12 +6,10 @@ python-sat's private calls. They are all in this module, and pyproject.toml boun
 
 import ctypes
 import errno
-import hashlib
 import inspect
 import os
 import signal
 import threading
-import uuid
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -22,6 +20,7 @@ import pysolvers
 from pysat.solvers import Cadical300
 
 from smtcheck.encoders.dimacs import Cnf, verbatim_dimacs
+from smtcheck.solvers.evidence import draft_path, store
 
 _LARGEST_BUDGET = 2**31 - 1
 _TECHNIQUES = frozenset(inspect.signature(Cadical300.process).parameters) - {"self", "rounds", "freeze"}
@@ -150,20 +149,9 @@ class Cadical:
     def _publish(self) -> str:
         if self._folder is None or self._proof is None:
             return ""
-        text = verbatim_dimacs(self._formula)
-        stem = f"evidence/{hashlib.sha256(text).hexdigest()[:24]}"
-        draft = _draft_path(self._folder / "evidence")
-        try:
-            draft.write_bytes(text)
-            draft.replace(self._folder / f"{stem}.cnf")
-        finally:
-            draft.unlink(missing_ok=True)
+        stem = store(self._folder, verbatim_dimacs(self._formula), ".cnf")
         self._proof.path.replace(self._folder / f"{stem}.lrat")
         return stem
-
-
-def _draft_path(directory: Path) -> Path:
-    return directory / f".tmp-{os.getpid()}-{uuid.uuid4().hex}"
 
 
 class _ProofFile:
@@ -171,7 +159,7 @@ class _ProofFile:
 
     def __init__(self, directory: Path) -> None:
         directory.mkdir(parents=True, exist_ok=True)
-        self.path = _draft_path(directory)
+        self.path = draft_path(directory)
         self._descriptor = os.open(self.path, os.O_RDWR | os.O_CREAT | os.O_EXCL, 0o666)
         self._stream = ctypes.c_void_p()
         self._buffer = ctypes.create_string_buffer(1 << 16)

@@ -10,7 +10,7 @@ from itertools import pairwise
 from smtcheck.errors import InputError
 from smtcheck.spec import limits
 from smtcheck.spec.notation import Token, position, tokenize
-from smtcheck.spec.syntax import COMPARISONS, Call, Digits, Expr, Fold, Name, Num, Op, Read, fits, op
+from smtcheck.spec.syntax import COMPARISONS, Call, Digits, Expr, Fold, Name, Num, Op, Read, fits, is_condition, op
 
 FOLDS = frozenset({"sum", "all", "any", "word"})
 OPERATOR_ARITY = {"abs": (1, 1), "binom": (2, 2), "min": (2, 64), "max": (2, 64)}
@@ -44,10 +44,6 @@ def parse_range(text: str, vocabulary: Vocabulary = _CHECK_NAMES) -> tuple[Expr,
 
 def _is_comparison(expr: Expr) -> bool:
     return isinstance(expr, Op) and expr.op in COMPARISONS
-
-
-def _is_condition(expr: Expr) -> bool:
-    return isinstance(expr, Op) and expr.op in (*COMPARISONS, "and", "or", "not")
 
 
 class _Parser:
@@ -202,7 +198,7 @@ class _Parser:
         fraction = isinstance(left, Op) and left.op == "/" and isinstance(left.args[1], Num)
         if after_division and not (fraction and token.gap and isinstance(right, Read)):
             raise self._ambiguous("the divisor", "for 1/2n write 1/(2*n) or 1/2 * n")
-        if token.gap and token.text == "(" and _is_condition(right) and not _is_condition(left):
+        if token.gap and token.text == "(" and is_condition(right) and not is_condition(left):
             raise self._ambiguous("the condition in brackets", "write `and` or `implies`, or * for a product")
         if token.gap:
             self._last_spaced_product = start
@@ -246,7 +242,7 @@ class _Parser:
             return Num(int(truth == "true"))
         if opening := self._take(*_CLOSING):
             inner = self._enclosed(opening)
-            if opening == "[" and not _is_condition(inner):
+            if opening == "[" and not is_condition(inner):
                 raise InputError("on their own, square brackets hold a condition, as in [x[i] != x[i-1]]")
             return op("abs", inner) if opening == "|" else inner
         if token.kind not in ("number", "digits", "name"):

@@ -91,6 +91,10 @@ def op(name: str, *args: Expr) -> Op:
     return Op(name, args)
 
 
+def is_condition(expr: Expr) -> bool:
+    return isinstance(expr, Op) and expr.op in (*COMPARISONS, "and", "or", "not")
+
+
 def children(expr: Expr) -> tuple[Expr, ...]:
     match expr:
         case Op(_, args) | Call(_, args):

@@ -14,7 +14,18 @@ from smtcheck.errors import OutOfReachError
 from smtcheck.spec.arithmetic import OPERATIONS
 from smtcheck.spec.lowering import lower_on_word
 from smtcheck.spec.model import Code
-from smtcheck.spec.syntax import COMPARISONS, Expr, Fold, Name, Num, Op, Symbol, children, substitute, walk
+from smtcheck.spec.syntax import (
+    Expr,
+    Fold,
+    Name,
+    Num,
+    Op,
+    Symbol,
+    children,
+    is_condition,
+    substitute,
+    walk,
+)
 
 _RESIDUES_TRIED = 5_000
 
@@ -67,8 +78,7 @@ def _polynomial(expr: Expr, first: int | None) -> Polynomial | None:
 
 
 def _is_never_negative(expr: Expr) -> bool:
-    is_truth_value = isinstance(expr, Op) and expr.op in (*COMPARISONS, "and", "or", "not")
-    return is_truth_value or (isinstance(expr, Symbol) and expr.sequence is None)
+    return is_condition(expr) or (isinstance(expr, Symbol) and expr.sequence is None)
 
 
 def _always_a_multiple(dividend: Expr, divisor: Expr) -> bool:

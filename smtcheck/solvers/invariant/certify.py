@@ -1,8 +1,6 @@
 """Write the certificate for an abstraction that closes."""
 
-import hashlib
 import json
-import uuid
 from dataclasses import asdict
 from pathlib import Path
 
@@ -11,12 +9,14 @@ from smtcheck.encoders.automaton.system import Shape
 from smtcheck.encoders.dimacs import Cnf
 from smtcheck.results import Certificate
 from smtcheck.solvers import cadical
+from smtcheck.solvers.evidence import store
 from smtcheck.solvers.invariant.abstraction import Abstraction
 from smtcheck.solvers.invariant.generalise import forbidden_patterns
 from smtcheck.spec.model import Statement
 
 # A thousand tiny searches: simplifying between them costs more than it saves.
 _PLAIN_SEARCH = {"elim": 0, "probe": 0, "inprocessing": 0, "lucky": 0}
+_SUFFIX = ".invariant.json"
 _written: dict[tuple[Statement, Shape, Exclusions, Path], dict[str, int]] = {}
 
 
@@ -42,13 +42,7 @@ def _write(abstraction: Abstraction, excluded: Exclusions, folder: Path) -> list
     }
     document = {"shape": asdict(abstraction.shape), "proofs": proofs, "excluded": excluded, "forbidden": forbidden}
     text = json.dumps(document, separators=(",", ":")).encode()
-    name = f"evidence/{hashlib.sha256(text).hexdigest()[:24]}.invariant.json"
-    draft = folder / "evidence" / f".tmp-{uuid.uuid4().hex}"
-    try:
-        draft.write_bytes(text)
-        draft.replace(folder / name)
-    finally:
-        draft.unlink(missing_ok=True)
+    name = store(folder, text, _SUFFIX) + _SUFFIX
     return [name, *(stem + suffix for stem in proofs.values() for suffix in (".cnf", ".lrat"))]
 
 

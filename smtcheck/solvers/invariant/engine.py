@@ -37,7 +37,7 @@ def prove(statement: Statement, lengths: Lengths, folder: Path, node_limit: int)
         )
     if not lengths.onwards and abstraction.closes(lengths):
         return Closed(certify(abstraction, abstraction.excluded(lengths), folder), lengths.least)
-    return shortest_survivor(abstraction, _hardest(lengths))
+    return _survivor(abstraction, _hardest(lengths))
 
 
 def best_abstraction(statement: Statement, lengths: Lengths, node_limit: int) -> Abstraction:
