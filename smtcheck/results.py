@@ -107,5 +107,6 @@ class Run:
             "format": FORMAT,
             "spec": {"name": self.spec.name, "title": self.spec.title, "sha256": self.spec_hash},
             "versions": self.versions,
+            "warnings": list(self.spec.warnings),
             "results": [result.to_json() for result in self.results],
         }

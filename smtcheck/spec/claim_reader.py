@@ -10,7 +10,8 @@ from smtcheck.spec.schema import SETTING_KEYS
 from smtcheck.spec.step_reader import StepReader
 
 _KINDS = ("list_size", "show", "impossible", "query", "covers")
-_AS_WRITTEN = ("query", "expect", "first_failure", "min_length", "title", "place", "note", "headline", "consequence")
+_TEXTS = ("title", "place", "note", "consequence", "caveat")
+_AS_WRITTEN = ("query", "expect", "first_failure", "min_length", "headline", *_TEXTS)
 _DEFAULT_LENGTHS: tuple[Length, ...] = tuple(range(3, 11))
 
 

@@ -9,6 +9,7 @@ from smtcheck.spec import limits
 from smtcheck.spec.claim_reader import is_under, read_claims
 from smtcheck.spec.code_reader import latest, read_channels, read_code
 from smtcheck.spec.document import Entry, quoted, read_document, suggestion
+from smtcheck.spec.erratum_reader import read_errata
 from smtcheck.spec.model import Claim, Source, Spec
 from smtcheck.spec.schema import validate
 from smtcheck.spec.text import decode, tidy
@@ -140,7 +141,18 @@ def _spec(sources: Ordered[Source], files: list[Entry]) -> Spec:
         for file in files
         if file.file.guessed
     )
-    return Spec(Path(sources[0].name).stem, title, provenance, code, channels, claims, tuple(sources), notices)
+    return Spec(
+        Path(sources[0].name).stem,
+        title,
+        provenance,
+        code,
+        channels,
+        claims,
+        tuple(sources),
+        notices,
+        errata=read_errata(files, claims),
+        not_checked=tuple(entry.value for file in files for entry in file.listed("not_checked")),
+    )
 
 
 def _provenance(files: list[Entry]) -> str:

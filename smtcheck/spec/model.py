@@ -8,6 +8,7 @@ from smtcheck.spec.syntax import Expr
 
 Length: TypeAlias = int | Literal["all"]
 Word: TypeAlias = tuple[int, ...]
+SEVERITIES = ("false statement", "gap in a proof", "misprint", "remark")  # worst first
 
 
 def _aside(default: str = "") -> str:
@@ -133,10 +134,24 @@ class Claim:
     headline: bool = False  # a report opens with whether this claim stands
     repair: str = ""  # the id of the claim that mends this one
     consequence: str = ""
+    caveat: str = ""  # how the statement differs from the paper's; it goes beside any counterexample
 
     def expected_to_hold(self, n: Length) -> bool:
         shorter = self.first_failure is not None and n != "all" and n < self.first_failure
         return self.expect == "proved" or shorter
+
+
+@dataclass(frozen=True)
+class Erratum:
+    """One slip in a paper. Its `claims` state the printed text, and are expected to be refuted."""
+
+    place: str
+    severity: str
+    printed: str
+    corrected: str
+    claims: tuple[str, ...]
+    note: str = ""
+    consequence: str = ""
 
 
 @dataclass(frozen=True)
@@ -157,6 +172,9 @@ class Spec:
     claims: tuple[Claim, ...]
     sources: tuple[Source, ...]  # the file itself, then each file that it extends, in turn
     notices: tuple[str, ...] = field(default=(), compare=False)  # what had to be guessed in reading them
+    warnings: tuple[str, ...] = field(default=(), compare=False)  # likely slips, each as "place: cause"
+    errata: tuple[Erratum, ...] = ()
+    not_checked: tuple[str, ...] = ()  # what the claims leave out of the paper
 
     def claim(self, claim_id: str) -> Claim:
         for claim in self.claims:

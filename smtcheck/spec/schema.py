@@ -6,6 +6,7 @@ from typing import TypeAlias
 from smtcheck.errors import InputError
 from smtcheck.spec import limits
 from smtcheck.spec.document import Entry, quoted, suggestion
+from smtcheck.spec.model import SEVERITIES
 
 FORMAT = 1
 _Rule: TypeAlias = Callable[[Entry], None]
@@ -70,9 +71,12 @@ def _label(entry: Entry) -> None:
         raise entry.error(f"this is longer than the limit of {limits.NAME_CHARACTERS} characters")
 
 
-def _expectation(entry: Entry) -> None:
-    if entry.value not in ("proved", "refuted"):
-        raise _wrong(entry, '"proved" or "refuted"')
+def _one_of(*choices: str) -> _Rule:
+    def rule(entry: Entry) -> None:
+        if entry.value not in choices:
+            raise _wrong(entry, " or ".join(f'"{choice}"' for choice in choices))
+
+    return rule
 
 
 def _some(rule: _Rule, most: int, empty: bool = True) -> _Rule:
@@ -156,13 +160,18 @@ _CLAIM = {
     "query": _TRUTH,
     "covers": _label,
     **SETTING_KEYS,
-    **dict.fromkeys(("title", "place", "note", "consequence"), _TEXT),
+    **dict.fromkeys(("title", "place", "note", "consequence", "caveat"), _TEXT),
     "headline": _TRUTH,
     "repair": _label,
     "lengths": _some(_LENGTHS, limits.CHECK_LENGTH, empty=False),
     "min_length": _LENGTH,
-    "expect": _expectation,
+    "expect": _one_of("proved", "refuted"),
     "first_failure": _LENGTH,
+}
+_ERRATUM = {
+    **dict.fromkeys(("place", "printed", "corrected", "note", "consequence"), _TEXT),
+    "severity": _one_of(*SEVERITIES),
+    "claims": _some(_label, limits.CLAIMS, empty=False),
 }
 _TOP_VALUES = {
     "format": _number(1, FORMAT),
@@ -176,12 +185,16 @@ _TOP = {
     "check": _some(_table("[[check]]", _CHECK, "term"), limits.CHECKS),
     "channel": _some(_table("[[channel]]", _CHANNEL), limits.CHANNELS),
     "claim": _some(_table("[[claim]]", _CLAIM, "id"), limits.CLAIMS),
+    "erratum": _some(
+        _table("[[erratum]]", _ERRATUM, "place", "severity", "printed", "corrected", "claims"), limits.CLAIMS
+    ),
+    "not_checked": _some(_TEXT, limits.CLAIMS),
     # A bare number here is far more often a stray or misspelt key than a constant sequence.
     "sequence": _named(_of_type("a sequence's expression in quotes", str), limits.SEQUENCES),
     "let": _LET,
     "setting": _named(_table("a [setting.NAME]", SETTING_KEYS), limits.CLAIMS),
 }
-_HOMES = {"check": _CHECK, "channel": _CHANNEL, "claim": _CLAIM}
+_HOMES = {"check": _CHECK, "channel": _CHANNEL, "claim": _CLAIM, "erratum": _ERRATUM}
 _NEVER_A_NAME = {*_TOP_VALUES, *_CHANNEL, "modulus", "list_size", "min_length", "first_failure", "given", "show"}
 _SYNONYMS = {
     "q": "alphabet",
