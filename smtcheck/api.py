@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from smtcheck.errors import EvidenceError, InputError, OutOfReachError
 from smtcheck.jobs.plan import DEFAULT_TIMEOUT, Lengths, Options, Question, plan, read_lengths
-from smtcheck.results import Result, Run, as_expected
+from smtcheck.results import Run
 from smtcheck.spec import loader
 from smtcheck.spec.model import Claim, Spec
 
@@ -24,7 +24,6 @@ if TYPE_CHECKING:
 PathLike: TypeAlias = str | os.PathLike[str]
 SpecLike: TypeAlias = Spec | PathLike
 EXPORT_FORMATS = ("dimacs", "smt2")
-_FAILURES_SHOWN = 3
 
 
 def load_spec(spec: SpecLike) -> Spec:
@@ -80,24 +79,10 @@ def assert_holds(
     options, loaded = Options(engine, timeout), load_spec(spec)
     with TemporaryDirectory(prefix="smtcheck-") as folder:
         run = execute(loaded, plan(loaded, claims, n), options, Path(folder), Observer())
-    failures = [result for result in run.results if not as_expected(loaded.claim(result.claim), result)]
-    if failures:
-        shown = [explain_failure(loaded.claim(result.claim), result) for result in failures[:_FAILURES_SHOWN]]
-        more = [f"... and {len(failures) - len(shown)} more"] if len(failures) > len(shown) else []
-        raise AssertionError("\n\n".join(shown + more))
+    if run.exit_code != 0:
+        from smtcheck.report.assertions import explain_failures
 
-
-def explain_failure(claim: Claim, result: Result) -> str:
-    """Why a result is not as expected, as plain text."""
-    from smtcheck.report import draw_witness
-    from smtcheck.report.text import plain
-
-    where = f"{claim.id} at n = {result.n}"
-    if not result.decided:
-        return plain(f"{where} is undecided ({result.verdict}): {result.reason}")
-    if result.witness is None:
-        return plain(f"{where} is {result.verdict}, but the spec expects it to be refuted")
-    return plain(f"{where} is {result.verdict}:") + "\n\n" + draw_witness(claim, result.witness)
+        raise AssertionError(explain_failures(run))
 
 
 def verify(directory: PathLike, *, claims: str | Iterable[str] = (), n: Lengths | None = None) -> Verification:

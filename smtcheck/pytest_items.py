@@ -7,12 +7,13 @@ from typing import Any
 
 import pytest
 
-from smtcheck.api import explain_failure, load_spec
+from smtcheck.api import load_spec
 from smtcheck.errors import InputError
 from smtcheck.jobs.answers import answer, settle
 from smtcheck.jobs.plan import DEFAULT_TIMEOUT, Options, Question, plan
 from smtcheck.jobs.process import Worker
 from smtcheck.jobs.runner import probe
+from smtcheck.report.assertions import explain_failure
 from smtcheck.results import Result, as_expected
 
 

@@ -12,6 +12,8 @@ from smtcheck.errors import InputError
 if TYPE_CHECKING:
     from rich.console import Console
 
+    from smtcheck.spec.model import Spec
+
 
 def emit(text: str, path: Path | None = None) -> None:
     """Write to standard output, or to a file that ends up whole or untouched."""
@@ -39,6 +41,12 @@ def printable(text: str) -> str:
 
 def say(text: str) -> None:
     print("\n".join(map(printable, text.split("\n"))), file=sys.stderr, flush=True)
+
+
+def warn(spec: "Spec") -> None:
+    """A line for each likely slip in the spec."""
+    for warning in spec.warnings:
+        say(printable(f"smtcheck: warning: {warning}"))
 
 
 def console(stream: TextIO) -> "Console":
