@@ -5,11 +5,12 @@ from collections.abc import Sequence as Ordered
 from smtcheck.spec import limits
 from smtcheck.spec.document import Entry, quoted, suggestion
 from smtcheck.spec.lengths import ordered, parse_lengths
-from smtcheck.spec.model import Channel, Claim, Code, Length, ListBound, Statement
+from smtcheck.spec.model import Channel, Claim, Code, Length, ListBound, Redundancy, Statement
+from smtcheck.spec.redundancy_reader import read_bits
 from smtcheck.spec.schema import SETTING_KEYS
 from smtcheck.spec.step_reader import StepReader
 
-_KINDS = ("list_size", "show", "impossible", "query", "covers")
+_KINDS = ("list_size", "redundancy", "show", "impossible", "query", "covers")
 _TEXTS = ("title", "place", "note", "consequence", "caveat")
 _AS_WRITTEN = ("query", "expect", "first_failure", "min_length", "headline", *_TEXTS)
 _DEFAULT_LENGTHS: tuple[Length, ...] = tuple(range(3, 11))
@@ -34,7 +35,9 @@ def read_claims(files: Ordered[Entry], code: Code, channels: tuple[Channel, ...]
         _check_keys(table, tables)
     steps = StepReader(code, files, tables.values())
 
-    def statement(table: Entry) -> Statement:
+    def statement(table: Entry) -> Statement | Redundancy:
+        if "redundancy" in table:
+            return Redundancy(code, read_bits(table["redundancy"]))
         if "covers" in table:
             return steps.covering_step(table, _covered(table["covers"], tables))
         if "list_size" not in table:
@@ -59,11 +62,11 @@ def _check_keys(table: Entry, tables: dict[str, Entry]) -> None:
     kinds = [kind for kind in _KINDS if table.get(kind, False) is not False]
     if len(kinds) != 1:
         found = f"has {' and '.join(kinds)}" if kinds else "has none"
-        choices = "list_size, show, impossible = true, query = true or covers"
+        choices = "list_size, redundancy, show, impossible = true, query = true or covers"
         raise table.error(f"a claim needs exactly one of {choices}, and {quoted(table.get('id'))} {found}")
-    for key in SETTING_KEYS if kinds == ["list_size"] else ():
+    for key in SETTING_KEYS if kinds[0] in ("list_size", "redundancy") else ():
         if key in table:
-            raise table[key].error("this key belongs in a proof step, and a claim with list_size would ignore it")
+            raise table[key].error(f"this key belongs in a proof step, and a claim with {kinds[0]} would ignore it")
     if "expect" in table and kinds == ["query"]:
         raise table["expect"].error("a query expects neither answer; to assert one, write impossible = true")
     if "first_failure" in table:

@@ -115,14 +115,22 @@ class Step:
     conclusion: Formula | None
 
 
+@dataclass(frozen=True)
+class Redundancy:
+    """Some class has at least q^n / 2^bits words. `bits` is a real number, and may call log2, ceil and floor."""
+
+    code: Code
+    bits: Formula
+
+
 # A statement is self-contained: it and n alone decide the answer.
-Statement: TypeAlias = ListBound | Step
+Statement: TypeAlias = ListBound | Step  # those that a search for words can refute
 
 
 @dataclass(frozen=True)
 class Claim:
     id: str
-    statement: Statement
+    statement: Statement | Redundancy
     query: bool = False  # asks "can this happen?": either answer is as expected
     expect: Literal["proved", "refuted"] = "proved"
     first_failure: int | None = None

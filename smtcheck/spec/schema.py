@@ -155,6 +155,7 @@ SETTING_KEYS = {
 _CLAIM = {
     "id": _label,
     "list_size": _number(1, limits.LIST_SIZE),
+    "redundancy": _of_type('a number of bits in quotes, such as "3/2*log2(n) + 4"', str, int),
     "show": _some(_EXPRESSION, limits.CONDITIONS, empty=False),
     "impossible": _TRUTH,
     "query": _TRUTH,
