@@ -10,6 +10,7 @@ import pytest
 
 from smtcheck.kernel.substance import premises_of
 from smtcheck.kernel.witness import replay
+from smtcheck.report.latex import readable
 from smtcheck.solvers import sat, smt
 from smtcheck.solvers.decide import decide
 from smtcheck.solvers.task import Exhausted, Found, Task
@@ -45,6 +46,13 @@ def test_every_step_has_a_place_and_is_checked_at_the_short_lengths():
     for claim in STEPS:
         assert claim.title and claim.place, claim.id
         assert set(range(3, 11)) <= set(claim.lengths), claim.id
+
+
+def test_every_formula_in_the_texts_can_be_set():
+    texts = [text for claim in STEPS for text in (claim.title, claim.note, claim.caveat)]
+    texts += [text for e in AUDIT.errata for text in (e.printed, e.corrected, e.note, e.consequence)]
+    for text in (*texts, *AUDIT.not_checked):
+        assert not set("$\\") & set(readable(text)), text
 
 
 def test_the_errata_gather_the_refuted_steps_into_slips():
