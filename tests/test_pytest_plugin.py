@@ -25,7 +25,7 @@ def test_each_claim_and_length_is_a_test(tmp_path):
     assert "good.toml::single[5] PASSED" in done.stdout
     assert "2 failed, 6 passed" in done.stdout
     assert "single at n = 4 is refuted" in done.stdout
-    assert "residues" in done.stdout
+    assert "common residue" in done.stdout
     assert "expects it to be refuted" in done.stdout
 
 

@@ -52,7 +52,10 @@ def test_a_theorem_proved_for_all_lengths_stands():
 
 def test_fixed_lengths_never_become_every_n():
     run = scn_run(*range(3, 13), 64)
-    assert conclude(run).sentence == "Theorem 1 is proved for n = 3..12, 64, by certificate."
+    assert (
+        conclude(run).sentence
+        == "Theorem 1 is proved for n = 3..12, 64, by certificate, but only trivially for n = 3..8."
+    )
     assert "every n" not in terminal(run) + render(run, "md") + render(run, "tex")
 
 
@@ -140,7 +143,7 @@ def test_an_unchecked_headline_is_not_mentioned():
 def test_errata_come_before_the_tables_with_all_that_a_referee_needs():
     text = render(audit_run(), "md")
     order = [
-        "2 statements are false as printed, 1 of them with a proved repair",
+        "2 claims are refuted as expected, 1 of them with a proved repair",
         "Lemma 2: The first stretch keeps one sign",
         "leaves u\\_1 free",
         "x  = 000110\n",

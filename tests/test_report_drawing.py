@@ -45,7 +45,9 @@ def test_a_pair_is_drawn_with_its_errors_positions_and_residues():
         "     d1    e1    e2    d2\n"
         "u_i   0  1  0 -1 -1  0  1\n"
         "\n"
-        "Shared residues: C0 = 3 (mod 4), C1 = 12 (mod 14), C2 = 37 (mod 98)"
+        "Check C0: x sums to 3, x' to 3; common residue 3 (mod 4)\n"
+        "Check C1: x sums to 12, x' to 12; common residue 12 (mod 14)\n"
+        "Check C2: x sums to 37, x' to 37; common residue 37 (mod 98)"
     )
 
 
@@ -145,7 +147,7 @@ def test_the_failing_position_and_value_are_named():
 
 def test_a_step_without_words_shows_both_sides():
     text = drawing(audit_run().spec.claim("strict"), Witness(3, (), None, {"j": 1}))
-    assert text == "n = 3, j = 1, total = 3\n\nFalse here: total < n^j, which reads 3 < 3"
+    assert text == "n = 3, j = 1, total = 3\nFalse here: total < n^j, which reads 3 < 3"
 
 
 def test_a_table_in_the_conclusion_is_shown_beside_the_word():

@@ -6,7 +6,8 @@ import unicodedata
 
 from smtcheck.report.notices import reason_of
 from smtcheck.report.outcomes import outcomes_of, substance
-from smtcheck.report.text import plain
+from smtcheck.report.record import warnings_of
+from smtcheck.report.text import plain, starts_late
 from smtcheck.results import Run, Witness, as_expected
 
 _FIGURES = ("variables", "clauses", "proof_bytes", "solve_seconds", "check_seconds", "seconds")
@@ -18,10 +19,13 @@ _HEADINGS = (
 
 
 def render(run: Run) -> str:
+    """Two more columns follow the usual ones, each only in a run that has something to put in it."""
+    outcomes, warnings = outcomes_of(run), " | ".join(warnings_of(run))
+    late = any(starts_late(outcome.claim) and outcome.results[-1].n == "all" for outcome in outcomes)
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
-    writer.writerow(_HEADINGS)
-    for outcome in outcomes_of(run):
+    writer.writerow([*_HEADINGS, *["lengths"] * late, *["warnings"] * bool(warnings)])
+    for outcome in outcomes:
         claim = outcome.claim
         for result in outcome.results:
             row = [
@@ -32,6 +36,8 @@ def render(run: Run) -> str:
                 *(claim.title, claim.place, result.witness and _witness(result.witness)),
                 None if result.decided else reason_of(run, result),
                 run.spec_hash,
+                *[outcome.at([result])] * late,
+                *[warnings] * bool(warnings),
             ]
             writer.writerow(map(_cell, row))
     return out.getvalue()

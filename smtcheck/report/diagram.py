@@ -1,11 +1,11 @@
 """A witness, laid out for drawing. Everything shown is recomputed from the witness by the plain definitions."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from itertools import accumulate, combinations, islice
 
 from smtcheck.codes.alignment import Edit, align
-from smtcheck.codes.checksums import moduli, residues
+from smtcheck.codes.checksums import checksums, moduli
 from smtcheck.codes.evaluate import Scope
 from smtcheck.codes.steps import step_scope
 from smtcheck.codes.words import parse_word, word_text
@@ -13,12 +13,13 @@ from smtcheck.errors import InputError
 from smtcheck.report.failure import find_failure, value_or_none, value_text
 from smtcheck.report.grid import EDIT_LETTERS, Grid, Line, aligned_grid, position_grid, value_line
 from smtcheck.report.step_errors import images, stated_trees, used_definitions
-from smtcheck.report.text import LONGEST_SPELT, brief_word, number_text, plain
+from smtcheck.report.text import LONGEST_SPELT, brief_word, listed, number_text, plain
 from smtcheck.results import Witness
 from smtcheck.spec.model import Claim, Code, ListBound, Step, Word
 from smtcheck.spec.printing import expression_text
-from smtcheck.spec.syntax import Call, Name, Num, Read, walk
+from smtcheck.spec.syntax import Call, Fold, Name, Num, Read, walk
 
+CAVEAT = "Caveat"
 _MOST_PAIRS = 3
 _MOST_ALIGNMENTS = 3
 _Aligned = dict[str, tuple[Word, tuple[Edit, ...]]]
@@ -51,6 +52,11 @@ class Diagram:
 
 
 def diagram_of(claim: Claim, witness: Witness) -> Diagram:
+    diagram = _diagram(claim, witness)
+    return replace(diagram, facts=(*diagram.facts, (CAVEAT, plain(claim.caveat)))) if claim.caveat else diagram
+
+
+def _diagram(claim: Claim, witness: Witness) -> Diagram:
     """A witness that does not fit its claim, as in an edited results file, is listed and not drawn."""
     statement = claim.statement
     try:
@@ -59,7 +65,9 @@ def diagram_of(claim: Claim, witness: Witness) -> Diagram:
             raise InputError(f"a word does not have length {witness.length}")
         if isinstance(statement, ListBound):
             return _list_diagram(statement, words, witness)
-        return _step_diagram(statement, words, witness)
+        if isinstance(statement, Step):
+            return _step_diagram(statement, words, witness)
+        raise InputError("words cannot refute a claim on the redundancy")
     except InputError as cause:
         spelt = [Spelt("word", brief_word(plain(text))) for text in witness.codewords]
         spelt += [Spelt("received", brief_word(plain(witness.received)))] if witness.received else []
@@ -84,7 +92,7 @@ def _list_diagram(bound: ListBound, codewords: list[Word], witness: Witness) -> 
         _values_text(witness),
         (*spelt, Spelt("y", brief_word(witness.received), "received")),
         (aligned_grid(aligned, "y", received), position_grid(witness.length, words, {}, _differences(words), edited)),
-        _residues(bound.code, words),
+        _sums(bound.code, words),
     )
 
 
@@ -116,7 +124,7 @@ def _step_diagram(step: Step, codewords: list[Word], witness: Witness) -> Diagra
         notable = [value for _, value in failure.bindings if 1 <= value <= n] if failure else []
         grids.append(position_grid(n, words, names, _sequences(step, scope, words), notable))
     checked = any(isinstance(c, Call) and c.name in ("agree", "codewords", "checksum") for t in trees for c in walk(t))
-    facts = _residues(step.code, words) if checked else ()
+    facts = (_sums(step.code, words) if checked else ()) + _own_sums(step, scope)
     if failure is not None:
         facts += (("False here", failure.text()),)
     return Diagram(", ".join([_values_text(witness), *numbers]), tuple(spelt), tuple(grids), facts)
@@ -156,18 +164,35 @@ def _differences(words: Mapping[str, Word]) -> list[Line]:
     return lines
 
 
-def _residues(code: Code, words: Mapping[str, Word]) -> tuple[tuple[str, str], ...]:
-    if not code.checks:
+def _sums(code: Code, words: Mapping[str, Word]) -> tuple[tuple[str, str], ...]:
+    """For each check, what each word sums to, and whether those sums collide."""
+    if not words:
         return ()
-    texts = {name: ", ".join(_residue_texts(code, word)) for name, word in words.items()}
-    if len(texts) > 1 and len(set(texts.values())) == 1:
-        return (("Shared residues", next(iter(texts.values()))),)
-    return tuple((f"Residues of {name}", text) for name, text in texts.items())
+    columns = zip(*(checksums(code, word) for word in words.values()), strict=True)
+    divisors = moduli(code, len(next(iter(words.values()))))
+    return tuple(
+        (f"Check {plain(check.name)}", _collision(dict(zip(words, sums, strict=True)), modulus))
+        for check, sums, modulus in zip(code.checks, columns, divisors, strict=True)
+    )
 
 
-def _residue_texts(code: Code, word: Word) -> Iterable[str]:
-    for check, residue, modulus in zip(code.checks, residues(code, word), moduli(code, len(word)), strict=True):
-        yield f"{plain(check.name)} = {number_text(residue)}" + (f" (mod {number_text(modulus)})" if modulus else "")
+def _collision(sums: Mapping[str, int], modulus: int | None) -> str:
+    text = ", ".join(f"{name} {'sums ' * (k == 0)}to {number_text(sums[name])}" for k, name in enumerate(sums))
+    residues = [total % modulus if modulus else total for total in sums.values()]
+    if modulus is None:
+        return f"{text}; {'they differ, with ' * (len(set(residues)) > 1)}no modulus"
+    if len(set(residues)) > 1:
+        return f"{text}; residues {listed(list(map(number_text, residues)))} (mod {number_text(modulus)}) differ"
+    return f"{text}; {'common ' * (len(sums) > 1)}residue {number_text(residues[0])} (mod {number_text(modulus)})"
+
+
+def _own_sums(step: Step, scope: Scope) -> tuple[tuple[str, str], ...]:
+    """A step may define sums of its own in place of the code's checks. These are the ones that its premises use."""
+    names = {d.name for d in step.definitions if isinstance(d.body.tree, Fold) and d.body.tree.kind == "sum"}
+    nodes = (node for premise in step.premises for node in walk(premise.tree))
+    values = {node: value_or_none(node, scope) for node in nodes if isinstance(node, Call) and node.name in names}
+    texts = [f"{expression_text(call)} = {number_text(v)}" for call, v in values.items() if isinstance(v, int)]
+    return (("Sums", ", ".join(texts)),) if texts else ()
 
 
 def _values_text(witness: Witness) -> str:

@@ -1,9 +1,11 @@
 """A witness as plain text, for the terminal, Markdown and test failures."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
-from smtcheck.report.diagram import Diagram, diagram_of
+from smtcheck.report.diagram import CAVEAT, Diagram, diagram_of
 from smtcheck.report.grid import Grid
+from smtcheck.report.latex import readable
 from smtcheck.report.text import wrapped
 from smtcheck.results import Witness
 from smtcheck.spec.model import Claim
@@ -15,15 +17,18 @@ def draw_witness(claim: Claim, witness: Witness) -> str:
     return drawn(diagram_of(claim, witness))
 
 
-def drawn(diagram: Diagram) -> str:
-    facts = [f"{label}: {text}" for label, text in diagram.facts]
+def drawn(diagram: Diagram, grids: int | None = None) -> str:
+    """With all its grids, or only the first few."""
+    diagram = replace(diagram, grids=diagram.grids[:grids])
+    facts = [f"{label}: {readable(text) if label == CAVEAT else text}" for label, text in diagram.facts]
     facts += [f"Key: {'; '.join(diagram.key)}"] if diagram.key else []
     blocks = [
         [*wrapped(diagram.values, _WIDTH), *_spelt(diagram)],
         *(block for grid in diagram.grids for block in _blocks(grid)),
         [line for fact in facts for line in wrapped(fact, _WIDTH)],
     ]
-    return "\n\n".join("\n".join(line.rstrip() for line in block) for block in blocks if block)
+    gap = "\n\n" if diagram.grids else "\n"
+    return gap.join("\n".join(line.rstrip() for line in block) for block in blocks if block)
 
 
 def _spelt(diagram: Diagram) -> Iterator[str]:

@@ -21,6 +21,8 @@ def render(run: Run) -> str:
     properties = SubElement(suite, "properties")
     for label, text in [("Conclusion", conclusion.sentence), ("Title", record.title_of(run)), *record.identity(run)]:
         SubElement(properties, "property", name=label.lower(), value=text)
+    for warning in conclusion.warnings:
+        SubElement(properties, "property", name="warning", value=warning)
     for outcome in outcomes_of(run):
         suite.extend(_case(run, outcome, result) for result in outcome.results)
     if not run.results:
@@ -48,8 +50,10 @@ def _case(run: Run, outcome: Outcome, result: Result) -> Element:
             case, "failure", type=result.verdict, message=f"{result.verdict}, but expected to {wanted}"
         )
         drawing = [draw_witness(outcome.claim, result.witness)] if result.witness else []
-        failure.text = "\n\n".join([statement_of(outcome), *drawing])
-    figures = zip(record.FIGURE_HEADINGS, record.figures([result]), strict=True)
+        failure.text = "\n\n".join(
+            [statement_of(outcome), *drawing, *(f"Warning: {w}" for w in record.warnings_of(run))]
+        )
+    figures = zip(record.FIGURE_HEADINGS, record.figures([result], outcome.claim), strict=True)
     lines = [plain(outcome.claim.title), "; ".join(f"{label} {text}" for label, text in figures if text)]
     SubElement(case, "system-out").text = "\n".join(filter(None, [*lines, record.substance_text(result)]))
     return case

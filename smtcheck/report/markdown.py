@@ -6,8 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from smtcheck.report import record
 from smtcheck.report.conclusion import conclude
 from smtcheck.report.drawing import drawn
+from smtcheck.report.latex import readable
 from smtcheck.report.matrix import Matrix, matrix_of
-from smtcheck.report.notices import Section, sections_of
+from smtcheck.report.notices import Notice, Section, sections_of
 from smtcheck.report.outcomes import Outcome, outcomes_of, substance
 from smtcheck.report.text import plain, wrapped
 from smtcheck.results import Run
@@ -20,8 +21,11 @@ _FEW = 3
 def render(run: Run) -> str:
     outcomes, conclusion = outcomes_of(run), conclude(run)
     blocks = [f"# {_text(record.title_of(run))}", f"**{_text(conclusion.sentence)}**", _text(conclusion.details)]
+    blocks += [f"**Warning.** {_text(warning)}" for warning in conclusion.warnings]
     for section in sections_of(run, outcomes):
         blocks += _section(section)
+    if left_out := record.not_checked(run):
+        blocks += ["## What is not checked", "\n".join(f"- {_item(_prose(text))}" for text in left_out)]
     if outcomes:
         blocks += [*_matrix(matrix_of(outcomes)), "## Claims", _claims(outcomes)]
     blocks += [
@@ -56,21 +60,41 @@ def _table(headings: Sequence[str], rows: Iterable[Sequence[str]], numeric: Iter
     return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
 
 
+def _prose(text: str) -> str:
+    return _text(readable(text))
+
+
+def _item(text: str) -> str:
+    """A list item must not open another list."""
+    return re.sub(r"^(\d*)([-+.)])", r"\1\\\2", text)
+
+
 def _section(section: Section) -> Iterator[str]:
-    yield f"## {section.title}"
-    if len(section.notices) > _FEW and any(notice.upshot for notice in section.notices):
-        rows = ([str(number), notice.heading, notice.upshot] for number, notice in enumerate(section.notices, 1))
-        yield _table(["no.", "statement", "consequence"], rows)
-    for number, notice in enumerate(section.notices, 1):
-        name = notice.outcome.id
-        heading = name if notice.heading == name else f"{notice.heading} ({name})"
-        yield f"### {f'{number}. ' * (len(section.notices) > 1)}{_text(heading)}"
-        for fact in notice.facts:
-            yield f"**{fact.label}.** {_text(fact.text)}".rstrip()
-            if fact.verbatim:
-                yield _code(fact.verbatim)
-            if fact.diagram is not None:
-                yield _code(drawn(fact.diagram), as_is=True)
+    yield from (f"## {section.title}", section.lead)
+    numbered = list(enumerate(section.notices, 1))
+    if len(numbered) > _FEW and section.is_news and section.notices[0].severity:
+        labels = ("As printed", "Should read", "Consequence")
+        rows = ([str(k), n.severity, n.heading, *(readable(n.text_of(label)) for label in labels)] for k, n in numbered)
+        yield _table(["no.", "severity", "place", *map(str.lower, labels)], rows)
+    elif len(numbered) > _FEW and section.is_news and any(notice.upshot for notice in section.notices):
+        yield _table(
+            ["no.", "statement", "consequence"], ([str(k), n.heading, readable(n.upshot)] for k, n in numbered)
+        )
+    for number, notice in numbered:
+        yield from _notice(notice, f"### {f'{number}. ' * (len(numbered) > 1)}")
+        for part in notice.parts:
+            yield from _notice(part, "#### ")
+
+
+def _notice(notice: Notice, marker: str) -> Iterator[str]:
+    aside = notice.severity or notice.claim_id
+    yield marker + _text(notice.heading + f" ({aside})" * bool(aside))
+    for fact in notice.facts:
+        yield f"**{fact.label}.** {_prose(fact.text)}".rstrip()
+        if fact.verbatim:
+            yield _code(fact.verbatim)
+        if fact.diagram is not None:
+            yield _code(drawn(fact.diagram), as_is=True)
 
 
 def _matrix(matrix: Matrix) -> Iterator[str]:
@@ -90,7 +114,7 @@ def _claims(outcomes: list[Outcome]) -> str:
 def _results(outcomes: list[Outcome]) -> Iterator[str]:
     yield "## Every result"
     yield "Results may share evidence files, so proof sizes do not add up."
-    rows = ([o.id, *record.figures([result]), substance(result) or ""] for o in outcomes for result in o.results)
+    rows = ([o.id, *record.figures([r], o.claim), substance(r) or ""] for o in outcomes for r in o.results)
     yield "<details><summary>Verdict, evidence, engine, sizes and times for each claim and n</summary>"
     yield _table(["claim", *record.FIGURE_HEADINGS, "substance"], rows, numeric=range(5, 11))
     yield "</details>"

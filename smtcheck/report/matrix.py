@@ -8,8 +8,8 @@ from statistics import mode
 from smtcheck.report.outcomes import Outcome, holds, substance
 from smtcheck.report.text import lengths_text
 from smtcheck.results import Result, as_expected
-from smtcheck.spec.lengths import ordered
-from smtcheck.spec.model import Claim, Length
+from smtcheck.spec import limits
+from smtcheck.spec.model import Claim
 
 _NARROW = 8  # columns
 # word: (letter, meaning)
@@ -88,17 +88,21 @@ class LegendEntry:
 
 @dataclass(frozen=True)
 class Table:
-    columns: tuple[tuple[Length, ...], ...]
+    headings: list[str]
     rows: tuple[Row, ...]
-
-    @property
-    def headings(self) -> list[str]:
-        return [lengths_text(column) for column in self.columns]
 
     def widths(self, spelt: bool) -> list[int]:
         """In characters, with headings wrapped at their commas."""
         return [
-            max(map(len, [*heading.split(), *(cell.mark.text(spelt) for row in self.rows if (cell := row.cells[k]))]))
+            max(
+                map(
+                    len,
+                    [
+                        *heading.replace(", ", ",\n").split("\n"),
+                        *(cell.mark.text(spelt) for row in self.rows if (cell := row.cells[k])),
+                    ],
+                )
+            )
             for k, heading in enumerate(self.headings)
         ]
 
@@ -108,7 +112,7 @@ class Table:
         for end in range(1, len(widths) + 1):
             if end == len(widths) or sum(widths[start : end + 1]) > room:
                 rows = (Row(row.outcome, row.cells[start:end]) for row in self.rows)
-                yield Table(self.columns[start:end], tuple(row for row in rows if any(row.cells)))
+                yield Table(self.headings[start:end], tuple(row for row in rows if any(row.cells)))
                 start = end
 
 
@@ -120,8 +124,10 @@ class Matrix:
         """The marks in use."""
         marks = {cell.mark for table in self.tables for row in table.rows for cell in row.cells if cell}
         words, flags = {mark.word for mark in marks}, {flag for mark in marks for flag in mark.flags}
-        last = (cell.results[0] for table in self.tables for row in table.rows if (cell := row.cells[-1]))
-        found = any(result.n == "all" and result.witness for result in last)
+        cells = (cell for table in self.tables for row in table.rows for cell in row.cells if cell)
+        found = any(
+            cell.results[0].n == "all" and not holds(cell.results[0]) and cell.results[0].decided for cell in cells
+        )
         return [
             *(LegendEntry(word, *entry, Mark(word).tone) for word, entry in _WORDS.items() if word in words),
             *(LegendEntry(flag, flag, meaning) for flag, meaning in _FLAGS.items() if flag in flags),
@@ -138,7 +144,7 @@ class Matrix:
         return spelt, [part for t in self.tables for part in t.cut([w + gutter for w in t.widths(spelt)], room)]
 
     def narrowed(self, columns: int) -> list[Table]:
-        return [part for table in self.tables for part in table.cut([1] * len(table.columns), columns)]
+        return [part for table in self.tables for part in table.cut([1] * len(table.headings), columns)]
 
 
 def matrix_of(outcomes: list[Outcome]) -> Matrix:
@@ -148,7 +154,7 @@ def matrix_of(outcomes: list[Outcome]) -> Matrix:
     whole = _table(outcomes)
     usual = mode(map(_longest, outcomes))
     longer = [outcome for outcome in outcomes if _longest(outcome) > usual]
-    if len(whole.columns) <= _NARROW or not longer:
+    if len(whole.headings) <= _NARROW or not longer:
         return Matrix((whole,))
     # Those that share the first one's lengths stay together, so that a stray length does not split their columns.
     groups = (
@@ -168,14 +174,26 @@ def _longest(outcome: Outcome) -> int:
 
 
 def _table(outcomes: list[Outcome]) -> Table:
-    results = [{result.n: result for result in outcome.results} for outcome in outcomes]
-    marks = [{result.n: mark_of(outcome.claim, result) for result in outcome.results} for outcome in outcomes]
-    lengths = ordered(n for row in results for n in row)
-    columns = tuple(
-        tuple(column) for _, column in groupby(lengths, key=lambda n: (n == "all", [row.get(n) for row in marks]))
-    )
+    """A result for "all" goes in the column of its claim's start, so that no heading says more than was shown."""
+    results = [{_slot(outcome.claim, result): result for result in outcome.results} for outcome in outcomes]
+    marks = [{slot: mark_of(o.claim, r) for slot, r in at.items()} for o, at in zip(outcomes, results, strict=True)]
+    slots = sorted({slot for row in results for slot in row})
+    alike = groupby(slots, key=lambda slot: (slot[0] and slot, [row.get(slot) for row in marks]))
+    columns = [tuple(column) for _, column in alike]
     rows = (
-        Row(outcome, tuple(Cell(mark[c[0]], tuple(at[n] for n in c)) if c[0] in at else None for c in columns))
+        Row(outcome, tuple(Cell(mark[c[0]], tuple(at[slot] for slot in c)) if c[0] in at else None for c in columns))
         for outcome, at, mark in zip(outcomes, results, marks, strict=True)
     )
-    return Table(columns, tuple(rows))
+    return Table(list(map(_heading, columns)), tuple(rows))
+
+
+def _slot(claim: Claim, result: Result) -> tuple[bool, int]:
+    """Whether the result is for every length from some n on, and that n."""
+    return (True, claim.min_length) if result.n == "all" else (False, result.n)
+
+
+def _heading(column: Sequence[tuple[bool, int]]) -> str:
+    onwards, start = column[0]
+    if not onwards:
+        return lengths_text(n for _, n in column)
+    return f"n ≥ {start}" if start > limits.MIN_LENGTH else "all"

@@ -3,11 +3,12 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 from smtcheck.report.diagram import Diagram, diagram_of
+from smtcheck.report.errata import Slip, confirmed_slips, own_failures
 from smtcheck.report.outcomes import Outcome, grouped, probed, smallest_witness
-from smtcheck.report.text import lengths_text, plain, plain_lines, sentence
+from smtcheck.report.record import without_paths
+from smtcheck.report.text import plain, plain_lines, sentence
 from smtcheck.results import Result, Run
 from smtcheck.spec.restate import restate_claim
 
@@ -24,17 +25,25 @@ class Fact:
 
 @dataclass(frozen=True)
 class Notice:
-    outcome: Outcome
+    """About one claim, or else about one slip in the paper, whose refuted claims are then its `parts`."""
+
+    heading: str
     facts: tuple[Fact, ...]
+    outcome: Outcome | None = None
+    severity: str = ""
+    parts: tuple["Notice", ...] = ()
 
     @property
-    def heading(self) -> str:
-        claim = self.outcome.claim
-        return ": ".join(filter(None, [plain(claim.place), plain(claim.title)])) or self.outcome.id
+    def claim_id(self) -> str:
+        """To show beside the heading, unless the heading is the id."""
+        return self.outcome.id if self.outcome and self.outcome.id != self.heading else ""
 
     @property
     def upshot(self) -> str:
-        return next((fact.text for fact in self.facts if fact.label == "Consequence"), "")
+        return self.text_of("Consequence")
+
+    def text_of(self, label: str) -> str:
+        return next((fact.text for fact in self.facts if fact.label == label), "")
 
 
 @dataclass(frozen=True)
@@ -42,20 +51,37 @@ class Section:
     title: str
     notices: tuple[Notice, ...]
     is_news: bool  # of something wrong or unsettled, so that a long report lists it in brief first
+    lead: str = ""
+
+
+ERRATA, UNEXPECTED, ERRORS, UNDECIDED = "Errata", "Unexpected results", "Errors", "Undecided"
+VACUOUS, OWN, UNCONFIRMED, EXAMPLES = "Vacuous steps", "The spec's own statements", "Unconfirmed errata", "Examples"
+_LEADS = {
+    OWN: "These fail as the spec expects. They are not what the paper prints, so they are no slips in it.",
+    UNCONFIRMED: "The spec lists these too, but this run refuted no claim of theirs, so they are not counted.",
+}
 
 
 def sections_of(run: Run, outcomes: list[Outcome]) -> list[Section]:
-    """Those that have anything in them."""
+    """Those that have anything in them. In a spec that lists no errata, each expected failure counts as one."""
+    slips = confirmed_slips(run.spec, outcomes)
+    confirmed = [slip.erratum for slip in slips]
+    loose = [] if run.spec.errata else [outcome for outcome in outcomes if outcome.fails_as_expected]
     sections = {
-        "Errata": (_erratum(outcome, outcomes) for outcome in outcomes if outcome.is_erratum),
-        "Unexpected results": (_surprise(outcome) for outcome in outcomes if outcome.unexpected),
-        "Errors": (_reasons(run, o, o.having("error")) for o in outcomes if o.having("error")),
-        "Undecided": (_reasons(run, o, o.having("unknown")) for o in outcomes if o.having("unknown")),
-        "Vacuous steps": (_vacuous(outcome) for outcome in outcomes if outcome.is_vacuous),
-        "Examples": (_example(outcome) for outcome in outcomes if outcome.having("witnessed")),
+        ERRATA: [*(_slip(slip, outcomes) for slip in slips), *(_failure(outcome, outcomes) for outcome in loose)],
+        UNEXPECTED: [_surprise(outcome) for outcome in outcomes if outcome.unexpected],
+        ERRORS: [_reasons(run, o, o.having("error")) for o in outcomes if o.having("error")],
+        UNDECIDED: [_reasons(run, o, o.having("unknown")) for o in outcomes if o.having("unknown")],
+        VACUOUS: [_vacuous(outcome) for outcome in outcomes if outcome.is_vacuous],
+        OWN: [_failure(outcome, outcomes) for outcome in own_failures(run.spec, outcomes)],
+        UNCONFIRMED: [_slip(Slip(erratum, ()), outcomes) for erratum in run.spec.errata if erratum not in confirmed],
+        EXAMPLES: [_example(outcome) for outcome in outcomes if outcome.having("witnessed")],
     }
-    found = (Section(title, tuple(notices), title != "Examples") for title, notices in sections.items())
-    return [section for section in found if section.notices]
+    return [
+        Section(title, tuple(notices), title not in (OWN, UNCONFIRMED, EXAMPLES), _LEADS.get(title, ""))
+        for title, notices in sections.items()
+        if notices
+    ]
 
 
 def statement_of(outcome: Outcome) -> str:
@@ -65,13 +91,12 @@ def statement_of(outcome: Outcome) -> str:
 
 
 def reason_of(run: Run, result: Result) -> str:
-    """A report travels, so the paths of the machine that made it are cut down to what a reader can use."""
-    reason = result.reason or "no reason was recorded"
-    folders = [(Path(run.directory).absolute(), "DIR")] if run.directory else []
-    for folder, stand_in in (*folders, (Path(__file__).parents[1], "smtcheck"), (Path.cwd(), ".")):
-        if folder != folder.parent:
-            reason = reason.replace(f"{folder}/", f"{stand_in}/")
-    return "\n".join(plain_lines(reason))
+    return "\n".join(plain_lines(without_paths(run, result.reason or "no reason was recorded")))
+
+
+def _about(outcome: Outcome, facts: Iterable[Fact]) -> Notice:
+    heading = ": ".join(filter(None, [plain(outcome.claim.place), plain(outcome.claim.title)]))
+    return Notice(heading or outcome.id, tuple(facts), outcome)
 
 
 def _opening(outcome: Outcome) -> Iterator[Fact]:
@@ -81,17 +106,34 @@ def _opening(outcome: Outcome) -> Iterator[Fact]:
     yield Fact("Statement", verbatim=statement_of(outcome))
 
 
-def _witness(label: str, outcome: Outcome, results: Iterable[Result]) -> list[Fact]:
-    witness = smallest_witness(results)
-    return [] if witness is None else [Fact(label, diagram=diagram_of(outcome.claim, witness))]
+def _witness(noun: str, outcome: Outcome) -> list[Fact]:
+    """The shortest of the run's witnesses, called the smallest only if every shorter length was cleared."""
+    witness = smallest_witness(outcome.results)
+    if witness is None:
+        return []
+    label = f"Smallest {noun}" if outcome.is_first_at(witness.length) else noun.capitalize()
+    return [Fact(label, diagram=diagram_of(outcome.claim, witness))]
 
 
-def _erratum(outcome: Outcome, outcomes: list[Outcome]) -> Notice:
-    facts = [*_opening(outcome), *_witness("Smallest counterexample found", outcome, outcome.having("refuted"))]
+def _slip(slip: Slip, outcomes: list[Outcome]) -> Notice:
+    erratum = slip.erratum
+    texts = {
+        "As printed": erratum.printed,
+        "Should read": erratum.corrected,
+        "Note": erratum.note,
+        "Consequence": erratum.consequence,
+    }
+    facts = tuple(Fact(label, plain(text)) for label, text in texts.items() if text)
+    parts = tuple(_failure(outcome, outcomes) for outcome in slip.refuted)
+    return Notice(plain(erratum.place), facts, severity=erratum.severity, parts=parts)
+
+
+def _failure(outcome: Outcome, outcomes: list[Outcome]) -> Notice:
+    facts = [*_opening(outcome), *_witness("counterexample", outcome)]
     facts.append(Fact("Repair", _repair(outcome.claim.repair, outcomes)))
     if outcome.claim.consequence:
         facts.append(Fact("Consequence", plain(outcome.claim.consequence)))
-    return Notice(outcome, tuple(facts))
+    return _about(outcome, facts)
 
 
 def _repair(repair: str, outcomes: list[Outcome]) -> str:
@@ -109,25 +151,22 @@ def _surprise(outcome: Outcome) -> Notice:
     facts = []
     for verdict, results in grouped(outcome.unexpected, lambda result: result.verdict).items():
         wanted = "hold" if verdict == "refuted" else "fail"
-        lengths = lengths_text(result.n for result in results)
-        facts.append(Fact("Expected", f"To {wanted} at n = {lengths}, but it is {verdict} there."))
-    if outcome.is_erratum:
-        return Notice(outcome, tuple(facts))  # the rest is under Errata
-    drawing = _witness("Smallest counterexample found", outcome, outcome.having("refuted"))
-    return Notice(outcome, (*facts, *_opening(outcome), *drawing))
+        facts.append(Fact("Expected", f"To {wanted} at {outcome.at(results)}, but it is {verdict} there."))
+    if outcome.fails_as_expected:
+        return _about(outcome, facts)  # the rest is with the expected failures
+    return _about(outcome, (*facts, *_opening(outcome), *_witness("counterexample", outcome)))
 
 
 def _reasons(run: Run, outcome: Outcome, results: list[Result]) -> Notice:
     by_reason = grouped(results, lambda result: reason_of(run, result))
-    facts = (Fact(f"n = {lengths_text(r.n for r in same)}", verbatim=reason) for reason, same in by_reason.items())
-    return Notice(outcome, tuple(facts))
+    return _about(outcome, (Fact(outcome.at(same), verbatim=reason) for reason, same in by_reason.items()))
 
 
 def _vacuous(outcome: Outcome) -> Notice:
     where = probed(result for result in outcome.results if result.decided)
     why = Fact("Vacuous", f"Its premises cannot hold {where}, so it says nothing there.")
-    return Notice(outcome, (why, Fact("Statement", verbatim=statement_of(outcome))))
+    return _about(outcome, (why, Fact("Statement", verbatim=statement_of(outcome))))
 
 
 def _example(outcome: Outcome) -> Notice:
-    return Notice(outcome, (*_opening(outcome), *_witness("Smallest example found", outcome, outcome.results)))
+    return _about(outcome, (*_opening(outcome), *_witness("example", outcome)))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from typing import TypeVar
 
-from smtcheck.report.text import lengths_text, listed, plain, sentence
+from smtcheck.report.text import claim_lengths, lengths_text, listed, plain, sentence, starts_late
 from smtcheck.results import Result, Run, Witness, as_expected
 from smtcheck.spec.model import Claim
 
@@ -59,17 +59,11 @@ class Outcome:
         return plain(self.claim.id)
 
     @property
-    def name(self) -> str:
-        """What a reader of the paper calls it."""
-        title = plain(self.claim.title)
-        return plain(self.claim.place) or f"Claim {self.id}" + f" ({title})" * bool(title)
-
-    @property
     def unexpected(self) -> list[Result]:
         return [r for r in self.results if r.decided and not as_expected(self.claim, r)]
 
     @property
-    def is_erratum(self) -> bool:
+    def fails_as_expected(self) -> bool:
         return self.claim.expect == "refuted" and bool(self.having("refuted"))
 
     @property
@@ -90,6 +84,19 @@ class Outcome:
     def having(self, verdict: str) -> list[Result]:
         return [result for result in self.results if result.verdict == verdict]
 
+    def hollow(self, status: str) -> list[int]:
+        """The fixed lengths at which it is proved, but is "vacuous" or "trivial"."""
+        return [r.n for r in self.having("proved") if r.n != "all" and substance(r) == status]
+
+    def at(self, results: Iterable[Result]) -> str:
+        """The lengths that were asked about."""
+        return claim_lengths(self.claim, (result.n for result in results))
+
+    def is_first_at(self, n: int) -> bool:
+        """Whether the run showed that no shorter length of the claim has a witness."""
+        cleared = {result.n for result in self.results if holds(result)}
+        return n >= self.claim.min_length and cleared.issuperset(range(self.claim.min_length, n))
+
     def scope(self, results: Iterable[Result]) -> str:
         """The lengths that these results speak of, which share a verdict."""
         results = list(results)
@@ -101,7 +108,8 @@ class Outcome:
             # One witness settles "all", but says nothing of other lengths.
             return f"for n = {lengths_text([*fixed, whole.witness.length])}"
         if not holds(whole):
-            return "for " + listed([f"n = {lengths_text(fixed)}"] * bool(fixed) + ["n in general"])
+            general = f"n ≥ {self.claim.min_length} in general" if starts_late(self.claim) else "n in general"
+            return "for " + listed([f"n = {lengths_text(fixed)}"] * bool(fixed) + [general])
         shorter = [n for n in fixed if n < self.claim.min_length]
         return f"for every n ≥ {self.claim.min_length}" + (f" and n = {lengths_text(shorter)}" if shorter else "")
 

@@ -5,12 +5,14 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from smtcheck.report.outcomes import Outcome, substance
-from smtcheck.report.text import bytes_text, count_text, lengths_text, plain, seconds_text
+from smtcheck.report.text import bytes_text, claim_lengths, count_text, lengths_text, plain, seconds_text
 from smtcheck.results import Result, Run
 from smtcheck.spec.lengths import format_lengths
+from smtcheck.spec.model import Claim
 from smtcheck.spec.restate import restate
 
 FIGURE_HEADINGS = ("n", "verdict", "evidence", "engine", "variables", "clauses", "proof", "solve", "check", "total")
+_ABSENT_NAMED = 8
 TRUSTED = (
     "The spec says what was meant. Compare the statements here with their source.",
     "The spec's parser and its lowering to the core language.",
@@ -21,14 +23,14 @@ TRUSTED = (
 )
 
 
-def figures(results: Sequence[Result]) -> tuple[str, ...]:
+def figures(results: Sequence[Result], claim: Claim | None = None) -> tuple[str, ...]:
     """One row under FIGURE_HEADINGS, for results that share a verdict, evidence and engine.
 
     Sizes are the largest and not the sum, because results may share their files. Times add up.
     """
-    first = results[0]
+    first, lengths = results[0], [result.n for result in results]
     return (
-        lengths_text(result.n for result in results),
+        claim_lengths(claim, lengths).removeprefix("n = ") if claim else lengths_text(lengths),
         first.verdict,
         first.evidence or "",
         plain(first.engine),
@@ -61,6 +63,28 @@ def title_of(run: Run) -> str:
 
 def restatement(run: Run, outcomes: list[Outcome]) -> list[str]:
     return [plain(line) for line in restate(run.spec, [outcome.claim for outcome in outcomes])]
+
+
+def warnings_of(run: Run) -> tuple[str, ...]:
+    return tuple(plain(without_paths(run, warning)) for warning in run.spec.warnings)
+
+
+def without_paths(run: Run, text: str) -> str:
+    """A report travels, so the paths of the machine that made it are cut down to what a reader can use."""
+    folders = [(Path(run.directory).absolute(), "DIR")] if run.directory else []
+    for folder, stand_in in (*folders, (Path(__file__).parents[1], "smtcheck"), (Path.cwd(), ".")):
+        if folder != folder.parent:
+            text = text.replace(f"{folder}/", f"{stand_in}/")
+    return text
+
+
+def not_checked(run: Run) -> list[str]:
+    """What the spec leaves out of the paper, and what this run leaves out of the spec."""
+    present = {result.claim for result in run.results}
+    absent = [plain(claim.id) for claim in run.spec.claims if claim.id not in present]
+    more = f" and {len(absent) - _ABSENT_NAMED} more" * (len(absent) > _ABSENT_NAMED)
+    left_out = [f"This run has no result for {', '.join(absent[:_ABSENT_NAMED])}{more}."] * bool(absent)
+    return [*map(plain, run.spec.not_checked), *left_out]
 
 
 def identity(run: Run) -> list[tuple[str, str]]:

@@ -61,8 +61,7 @@ def _section(section: Section, width: int) -> Iterator[Text]:
     for number, notice in enumerate(section.notices):
         if number:
             yield Text()
-        name = notice.outcome.id
-        yield from _prose(name if notice.heading == name else f"{name}  {notice.heading}", width, 0, 2, "bold")
+        yield from _prose(f"{notice.severity or notice.claim_id}  {notice.heading}".strip(), width, 0, 2, "bold")
         for fact in notice.facts:
             lines = fact.verbatim.split("\n")
             beside = fact.text or (lines.pop() if len(lines) == 1 else "")

@@ -6,7 +6,7 @@ from textwrap import wrap
 from smtcheck.report.conclusion import conclude
 from smtcheck.report.matrix import Matrix, Row, Table, matrix_of
 from smtcheck.report.outcomes import outcomes_of
-from smtcheck.report.record import title_of
+from smtcheck.report.record import title_of, warnings_of
 from smtcheck.report.tex_text import tex_text
 from smtcheck.report.text import plain
 from smtcheck.results import Run
@@ -16,6 +16,7 @@ _LINE, _CLAIM, _GUTTER = 78, 28, 2
 _LINES_A_TABLE = 40
 _MOST_TITLED = 16
 _LONGEST_NAME, _LONGEST_CAPTION = 120, 600
+_MOST_WARNINGS, _LONGEST_WARNING = 3, 300  # the caption counts them all
 _FLOATS_PENDING = 12  # LaTeX holds only so many floats at once
 
 
@@ -25,7 +26,7 @@ def render(run: Run) -> str:
     caption = tex_text(f"{title}. {_cut(conclude(run).sentence, _LONGEST_CAPTION)}")
     spelt, parts = matrix.fitted(_LINE - _CLAIM, _GUTTER)
     titled = sum(len(part.rows) for part in parts) <= _MOST_TITLED
-    tables = [page for part in parts for page in _pages(part, titled)] or [Table((), ())]
+    tables = [page for part in parts for page in _pages(part, titled)] or [Table([], ())]
     lines = [r"% Needs \usepackage{booktabs}."]
     for number, table in enumerate(tables):
         if number and number % _FLOATS_PENDING == 0:
@@ -61,7 +62,7 @@ def _pages(table: Table, titled: bool) -> list[Table]:
             used = 0
         pages[-1].append(row)
         used += height
-    return [Table(table.columns, tuple(rows)) for rows in pages]
+    return [Table(table.headings, tuple(rows)) for rows in pages]
 
 
 def _tabular(table: Table, spelt: bool, titled: bool) -> Iterator[str]:
@@ -85,6 +86,8 @@ def _tabular(table: Table, spelt: bool, titled: bool) -> Iterator[str]:
 
 
 def _heading(lengths: str, width: int) -> str:
+    if "≥" in lengths:
+        return "$" + lengths.replace("≥", r"\ge") + "$"
     lines = wrap(lengths, width)
     if len(lines) > 6:
         lines = [*lines[:2], "others,", *lines[-2:]]
@@ -97,5 +100,6 @@ def _notes(run: Run, matrix: Matrix, spelt: bool) -> str:
     legend += ["Blank: not checked."] * matrix.has_gaps
     if any(result.evidence == "certificate" for result in run.results):
         legend.append("Proofs are certified unless marked otherwise.")
+    legend += [f"Warning: {_cut(text, _LONGEST_WARNING)}" for text in warnings_of(run)[:_MOST_WARNINGS]]
     versions = _cut(", ".join(f"{name} {version}" for name, version in run.versions.items()), _LONGEST_CAPTION)
     return tex_text(" ".join([*legend, f"Spec SHA-256 {run.spec_hash[:12]}; {versions}".rstrip("; ") + "."]))

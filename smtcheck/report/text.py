@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterable, Sequence
 from textwrap import wrap
 
+from smtcheck.spec import limits
 from smtcheck.spec.lengths import format_lengths
-from smtcheck.spec.model import Length
+from smtcheck.spec.model import Claim, Length
 
 LONGEST_SPELT = 64
 
@@ -50,6 +51,20 @@ def sentence(text: str) -> str:
 
 def lengths_text(lengths: Iterable[Length]) -> str:
     return format_lengths(lengths).replace(",", ", ")
+
+
+def starts_late(claim: Claim) -> bool:
+    """Whether "all" leaves out some short lengths for this claim."""
+    return claim.min_length > limits.MIN_LENGTH
+
+
+def claim_lengths(claim: Claim, lengths: Iterable[Length]) -> str:
+    """Such as "n = 3..5, all". A claim that starts late has "n ≥ 5" for "all"."""
+    lengths = list(lengths)
+    if "all" not in lengths or not starts_late(claim):
+        return f"n = {lengths_text(lengths)}"
+    fixed = [n for n in lengths if n != "all"]
+    return f"n = {lengths_text(fixed)} and " * bool(fixed) + f"n ≥ {claim.min_length}"
 
 
 def number_text(value: int) -> str:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from smtcheck.spec.model import Channel, Check, Claim, Code, Definition, ListBound, Spec, Step
+from smtcheck.spec.model import Channel, Check, Claim, Code, Definition, ListBound, Redundancy, Spec, Step
 from smtcheck.spec.printing import expression_text, operand_text, range_text
 from smtcheck.spec.syntax import Call, Expr, Name, walk
 
@@ -17,7 +17,7 @@ def restate(spec: Spec, claims: Sequence[Claim]) -> list[str]:
     if spec.channels:
         lines.append(f"Channel: {'; or '.join(map(restate_channel, spec.channels))}.")
     steps = [claim for claim in claims if isinstance(claim.statement, Step)]
-    listed = claims if len(steps) <= _STEPS_IN_FULL else [c for c in claims if isinstance(c.statement, ListBound)]
+    listed = claims if len(steps) <= _STEPS_IN_FULL else [c for c in claims if not isinstance(c.statement, Step)]
     first_with: dict[str, str] = {}
     for claim in listed:
         lines.append(f"{claim.id}: {_claim(claim, first_with)}")
@@ -30,6 +30,11 @@ def restate(spec: Spec, claims: Sequence[Claim]) -> list[str]:
 
 def restate_claim(claim: Claim) -> str:
     return _claim(claim, {})
+
+
+def topic(claim: Claim) -> str:
+    """What kind of thing the claim is about."""
+    return {ListBound: "list size", Redundancy: "redundancy", Step: "step"}[type(claim.statement)]
 
 
 def restate_channel(channel: Channel) -> str:
@@ -81,6 +86,8 @@ def _claim(claim: Claim, first_with: dict[str, str]) -> str:
     if isinstance(statement, ListBound):
         words = "1 codeword" if statement.size == 1 else f"{statement.size} codewords"
         text = f"For every choice of residues, each received word comes from at most {words}."
+    elif isinstance(statement, Redundancy):
+        text = f"For some choice of residues, the redundancy is at most {expression_text(statement.bits.tree)} bits."
     else:
         text = _step(claim, statement, first_with)
     if claim.min_length > 2:
