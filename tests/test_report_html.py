@@ -1,14 +1,17 @@
 """The HTML report in headless Chromium, opened from a file with JavaScript off."""
 
 import shutil
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import pytest
 from report_samples import HOSTILE, audit_run, held, hostile_run, run_of, scn_run, undecided, vt_spec, with_results
 
 from smtcheck.report import render
-from smtcheck.report.charts import BOTTOM, TOP, charts_of
+from smtcheck.report.statements import code_of
 from smtcheck.report.text import plain
+from smtcheck.spec.loader import spec_from_text
+from smtcheck.spec.model import Code, Erratum, Formula
+from smtcheck.spec.parser import parse_expression
 
 QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update"
 PHONE, DESKTOP = 360, 1100
@@ -68,7 +71,6 @@ def test_counterexamples_are_diagrams_with_u_below(show):
     words, bars = erratum.locator(".word").last.bounding_box(), erratum.locator(".bar").nth(1).bounding_box()
     assert bars["y"] > words["y"] + words["height"]
     assert example.locator(".mark").all_text_contents() == ["D", "S", "S", "D"]
-    assert page.locator(".chart").count() == 2
     links = page.eval_on_selector_all("a", "links => links.map(link => link.getAttribute('href'))")
     assert all(link.startswith("#") and page.locator(link).count() == 1 for link in links)
 
@@ -96,9 +98,9 @@ def test_print_keeps_a_wide_table_on_the_page(show):
 
 def test_user_text_stays_text(show):
     text = HOSTILE + '"><img src=x> </title></pre></style> {{ 7 * 7 }} ' + "w" * 200
-    harmless = show(hostile_run("harmless")).locator("*").count()
+    harmless = show(hostile_run("harmless $m$")).locator("*").count()
     page = show(hostile_run(text), PHONE)
-    assert page.title() == page.inner_text("h1") == plain(text)
+    assert page.title() == page.text_content("h1") == plain(text).replace("$m$", "m")
     assert page.locator("script, img").count() == 0
     assert page.locator("*").count() == harmless
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE
@@ -113,9 +115,60 @@ def test_a_large_audit_makes_a_small_page():
     assert len(render(run_of(replace(spec, claims=claims), results), "html")) < 1_500_000
 
 
-def test_charts_plot_the_largest_figure_and_never_a_sum():
-    results = [replace(held(claim, 5), proof_bytes=size) for claim, size in {"a": 1000, "b": 1000, "c": 10}.items()]
-    results += [replace(held("a", 9), proof_bytes=100), undecided("a", 50)]
-    sizes = charts_of(results)[1]
-    assert [y for _, y in sizes.series[0].line] == [TOP, BOTTOM]
-    assert [label for _, label in sizes.y_ticks + sizes.x_ticks] == ["100 B", "1 kB", "5", "9"]
+def tops(page, *selectors):
+    return [page.locator(selector).first.bounding_box()["y"] for selector in selectors]
+
+
+def test_the_page_defines_then_corrects_then_tabulates(show):
+    run = audit_run()
+    errata = (
+        Erratum("Section 3", "misprint", "$a < b$", r"$a \le b$", ("strict",)),
+        Erratum("Lemma 2", "false statement", "$p_0 = 1$", "$p_0 = 0$", ("sign.printed",)),
+    )
+    claims = tuple(replace(claim, caveat="Not $C_0$.") for claim in run.spec.claims)
+    spec = replace(run.spec, claims=claims, errata=errata, not_checked=("The figures.",), warnings=("line 3: odd",))
+    page = show(replace(run, spec=spec))
+    order = tops(page, "#conclusion", "#warnings", "#code", ".glossary", "article", "#not-checked", "#matrix")
+    assert order == sorted(order)
+    assert "line 3: odd" in page.inner_text("#warnings")
+    assert page.locator("article .severity").all_inner_texts() == ["false statement", "misprint"]
+    assert page.locator(".quoted").all_text_contents() == ["p0=1", "p0=0", "a<b", "a≤b"]
+    assert page.locator(".diagram .caveat").first.text_content() == "Caveat: Not C0."
+    terms = page.locator(".glossary dt").all_text_contents()
+    assert "E(w,d,e)" in terms
+    assert not any(term.startswith(("insert", "wt", "[P]")) for term in terms)
+    assert page.locator("article .passage").first.locator("dt").all_inner_texts() == ["Take", "Let", "Suppose", "Then"]
+    above, below = tops(page, "#code mfrac > :first-child", "#code mfrac > :last-child")
+    assert above < below
+
+
+def test_each_cell_has_the_colours_of_its_entry_in_the_legend(show):
+    extra = [undecided("coverage", 3), undecided("coverage", 6, "", "error"), held("strict", 6)]
+    page = show(with_results(audit_run(), *extra, held("empty", 3, "vacuous")))
+    look = "e => [e.querySelector('summary')?.textContent ?? e.lastChild.textContent, "
+    look += "getComputedStyle(e).color, getComputedStyle(e).backgroundColor].join()"
+    cells = page.eval_on_selector_all(".matrix > tbody > tr > td:not(.none)", f"all => all.map({look})")
+    legend = page.eval_on_selector_all(".legend b[class]:not([class=''])", f"all => all.map({look})")
+    assert set(cells) == set(legend)
+    assert len(legend) == 8
+
+
+def test_a_result_for_all_says_where_it_starts(show):
+    page = show(run_of(vt_spec("n + 1", claim="min_length = 5"), [held("vt", "all")]))
+    assert page.locator(".matrix thead th").all_inner_texts() == ["Claim", "n ≥ 5"]
+    assert page.text_content(".sheet h3") == "vt at n ≥ 5"
+    assert "n≥5" in page.text_content("#claims .passage")
+
+
+def test_a_redundancy_claim_is_stated(show):
+    spec = spec_from_text('format = 1\nextends = "vt"\n[[claim]]\nid = "r"\nredundancy = "log2(n + 1)"')
+    assert "r=log2(n+1)" in show(run_of(spec, [undecided("r", 5)])).text_content("#claims .passage")
+
+
+def test_a_field_of_the_code_with_no_wording_is_still_shown():
+    @dataclass(frozen=True)
+    class Constrained(Code):
+        must_meet: tuple = ()
+
+    code = Constrained(must_meet=(Formula(parse_expression("x[1] <= 0")),))
+    assert "≤" in dict(code_of(replace(vt_spec(), code=code)))["Must meet"][0]

@@ -23,14 +23,18 @@ _LAYOUT |= {"stretchy", "fence", "form", "minsize", "maxsize", "linethickness", 
 _ALPHABETS = {"script": "SCRIPT", "bold": "BOLD", "bold-italic": "BOLD ITALIC", "double-struck": "DOUBLE-STRUCK"}
 _RESPELT = {r"\\not\s*=": r"\\ne ", r"\\not\s*\\equiv": "≢", r"\\not\s*\\in\b": r"\\notin ", "<=": "≤", ">=": "≥"}
 _ACCENTS = {"¯": "\u0304", "―": "\u0304", "^": "\u0302", "~": "\u0303"}
-_RELATIONS = frozenset("=≠<>≤≥⩽⩾≡≢≈∼∈∉⊂⊆→↦⇒⟹⇔⟺∣")
+RELATIONS = frozenset("=≠<>≤≥⩽⩾≡≢≈∼∈∉⊂⊆→↦⇒⟹⇔⟺∣")
 _OPERATIONS = frozenset([*"+−±×·⋅⊕∪∩∖⧵∧∨", "mod"])
 OPENING, CLOSING = frozenset("([{⌈⌊⟨"), frozenset(")]}⌉⌋⟩")
 
 
 @dataclass(frozen=True)
 class Node:
-    """A MathML element. Two tags are ours: `binom` is a fraction without its bar, and `upright` a roman letter."""
+    """A MathML element, or one of ours.
+
+    `binom` is a fraction without its bar, `upright` a name in roman letters, `fenced` a row whose brackets grow with
+    it, and `connective` a word such as "and".
+    """
 
     tag: str
     text: str = ""
@@ -97,7 +101,7 @@ def _token(element: Element) -> Node:
         return Node("upright", "".join(_letter(letter, _ALPHABETS[variant]) for letter in text))
     if element.tag == "mtext":
         return Node("mtext", text)
-    if text in _RELATIONS | _OPERATIONS | OPENING | CLOSING or text in ",;:|!/":
+    if text in RELATIONS | _OPERATIONS | OPENING | CLOSING or text in ",;:|!/":
         return Node("mo", text)
     if text.isascii() and text.isalpha() and (len(text) > 1 or variant == "normal"):
         return Node("upright", text)
@@ -112,6 +116,11 @@ def _letter(letter: str, alphabet: str) -> str:
         except KeyError:
             continue
     return letter
+
+
+def follows_value(before: Node | None) -> bool:
+    """Whether a sign that comes after `before` stands between two operands."""
+    return before is not None and (before.tag not in ("mo", "connective") or before.text in CLOSING | {"|", "!"})
 
 
 def is_word(node: Node) -> bool:
@@ -148,9 +157,11 @@ def _spelt(node: Node, tight: bool = False) -> str:
 
 def _script(sign: str, script: Node) -> str:
     text = _spelt(script, tight=True)
-    if text and set(text) <= set("′″‴"):
-        return unicodedata.normalize("NFKC", text).replace("′", "'")
-    return sign + _group(script, tight=True)
+    if text[:1] in ("′", "″", "‴") and sign == "^":
+        power = text.lstrip("′″‴")
+        primes = "'" * len(unicodedata.normalize("NFKC", text.removesuffix(power)))
+        return primes + (_script(sign, Node("mi", power)) if power else "")
+    return f"{sign}({text})" if "_" in text else sign + _group(script, tight=True)
 
 
 def _group(node: Node, tight: bool) -> str:
@@ -162,21 +173,25 @@ def _row(children: tuple[Node, ...], tight: bool) -> str:
     text = ""
     for before, node, after in zip((None, *children), children, (*children[1:], None), strict=False):
         part = _spelt(node, tight)
-        follows_value = before is not None and (before.tag != "mo" or before.text in CLOSING | {"|", "!"})
+        is_infix = follows_value(before)
         precedes_value = after is not None and after.tag != "mo"
         if node.tag == "mo":
-            spaced = node.text in _RELATIONS or (node.text in _OPERATIONS and follows_value)
-            if node.text == "mod" or (spaced and not tight):
+            spaced = node.text in RELATIONS or (node.text in _OPERATIONS and is_infix)
+            if node.text == "mod":
+                part = " " * is_infix + "mod "
+            elif spaced and not tight:
                 part = f" {part} "
             elif node.text in (",", ";", ":") and not tight:
                 part += " "
         elif node.tag == "mfrac":
             neighbours = [other for other in (before, after) if other is not None]
-            is_factor = follows_value or precedes_value or any(other.text == "/" for other in neighbours)
+            is_factor = is_infix or precedes_value or any(other.text == "/" for other in neighbours)
             part = f"({part})" if is_factor or (after is not None and after.text in OPENING) else part
         elif is_word(node):
-            part = " " * follows_value + part + " " * precedes_value
+            part = " " * is_infix + part + " " * precedes_value
         elif node.children and node.tag != "mrow" and not part.endswith("'"):
-            part += " " * (precedes_value or part[0] in "∑∏")  # else x_i y would read as x with the subscript iy
+            # Without spaces, i x_j y would read as the name ix with the subscript jy.
+            part = " " * (before is not None and before.tag == "mi" and not tight) + part
+            part += " " * (precedes_value or part[0] in "∑∏")
         text += part
     return text

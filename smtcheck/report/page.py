@@ -4,14 +4,20 @@ from functools import partial
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from smtcheck.report import charts, record
+from smtcheck.report import record
 from smtcheck.report.conclusion import conclude
-from smtcheck.report.matrix import matrix_of
-from smtcheck.report.notices import reason_of, sections_of, statement_of
-from smtcheck.report.outcomes import outcomes_of
+from smtcheck.report.diagram import CAVEAT
+from smtcheck.report.glossary import glossary_of
+from smtcheck.report.latex import readable
+from smtcheck.report.mathml import prose, typeset
+from smtcheck.report.matrix import LegendEntry, Mark, Matrix, matrix_of
+from smtcheck.report.notices import EXAMPLES, reason_of, sections_of
+from smtcheck.report.outcomes import Outcome, outcomes_of
 from smtcheck.report.picture import picture_of
+from smtcheck.report.statements import code_of, statement_of
 from smtcheck.report.text import LONGEST_SPELT, plain
 from smtcheck.results import Result, Run
+from smtcheck.spec.model import SEVERITIES
 
 _MOST_FILES_NAMED = 8
 
@@ -25,26 +31,38 @@ def render(run: Run) -> str:
         lstrip_blocks=True,
     )
     environment.filters.update(
-        plain=plain,
+        prose=prose,
+        typeset=typeset,
+        readable=readable,
         picture=picture_of,
-        figures=lambda result: record.figures([result]),
-        statement=statement_of,
+        figures=lambda result, claim: record.figures([result], claim),
         command=partial(record.recheck_command, run),
         remarks=partial(_remarks, run),
         files=_files,
     )
     outcomes = outcomes_of(run)
+    code, matrix, sections = code_of(run.spec), matrix_of(outcomes), sections_of(run, outcomes)
+    statements = {outcome.claim.id: statement_of(outcome.claim) for outcome in outcomes}
+    formulas = "".join(line for passage in (code, *statements.values()) for _, lines in passage for line in lines)
+    environment.globals.update(
+        statements=statements,
+        anchors={outcome.claim.id: f"claim-{number}" for number, outcome in enumerate(outcomes, 1)},
+        severities=SEVERITIES,
+        CAVEAT=CAVEAT,
+    )
     return environment.get_template("page.html").render(
         title=record.title_of(run),
         conclusion=conclude(run),
+        guesses=[plain(record.without_paths(run, notice)) for notice in run.spec.notices],
+        code=code,
+        glossary=glossary_of(run.spec, [outcome.claim for outcome in outcomes], formulas),
+        findings=[section for section in sections if section.title != EXAMPLES],
+        examples=[section for section in sections if section.title == EXAMPLES],
+        not_checked=record.not_checked(run),
         outcomes=outcomes,
-        anchors={outcome.claim.id: f"claim-{number}" for number, outcome in enumerate(outcomes, 1)},
-        matrix=matrix_of(outcomes),
-        sections=sections_of(run, outcomes),
-        charts=charts.charts_of(run.results),
-        frame=charts,
+        matrix=matrix,
+        legend=_legend(matrix),
         headings=record.FIGURE_HEADINGS,
-        restatement=record.restatement(run, outcomes),
         identity=record.identity(run),
         trusted=record.TRUSTED,
         untrusted=record.untrusted(run),
@@ -52,12 +70,27 @@ def render(run: Run) -> str:
     )
 
 
-def _remarks(run: Run, results: tuple[Result, ...]) -> list[str]:
+def _legend(matrix: Matrix) -> list[LegendEntry]:
+    """A surprise changes a cell's colour, so a word has an entry for each colour that its cells have."""
+    marks = {cell.mark for table in matrix.tables for row in table.rows for cell in row.cells if cell}
+    coloured = {Mark(mark.word, ("!",) if "!" in mark.flags else ()) for mark in marks}
+    entries = {entry.long: entry for entry in matrix.legend()}
+    surprise = entries.pop("!", None)
+    legend = []
+    for word, entry in entries.items():
+        if not entry.tone or Mark(word) in coloured:
+            legend.append(entry)
+        if surprise and (mark := Mark(word, ("!",))) in coloured:
+            legend.append(LegendEntry(mark.text(), mark.text(False), f"{entry.meaning}: {surprise.meaning}", mark.tone))
+    return legend
+
+
+def _remarks(run: Run, results: tuple[Result, ...], outcome: Outcome) -> list[str]:
     """What a cell says besides its figures. Its lengths share a mark, so the first speaks for the substance."""
     first = results[0]
     remarks = list(dict.fromkeys(reason_of(run, result) for result in results if not result.decided))
     if first.substance is not None:
-        remarks.append(f"Substance (n = {first.n}): {plain(first.substance.note)}.")
+        remarks.append(f"Substance ({outcome.at([first])}): {plain(first.substance.note)}.")
     if (witness := first.witness) and witness.length <= LONGEST_SPELT:
         parts = [f"n = {witness.length}", *witness.codewords, *(f"{k} = {v}" for k, v in witness.values.items())]
         parts += [f"received {witness.received}"] if witness.received else []
