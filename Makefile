@@ -1,9 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LOWEST ?= build/lowest
 RUNS := smtcheck-runs
 
-.PHONY: run audit test lint bench install clean
+.PHONY: run audit reports test test-lowest lint bench install clean
 
 run: install
 	$(call check,scn)
@@ -11,15 +12,28 @@ run: install
 audit: install
 	$(call check,scn-proof)
 
-# The report is written even when a claim fails, and the check's exit code is kept.
+# The page is written even when a claim fails, and the check's exit code is kept.
 define check
 @$(BIN)/smtcheck check $(1) --out $(RUNS)/$(1); status=$$?; \
-	for format in md html; do $(BIN)/smtcheck report $(RUNS)/$(1) --format $$format -o reports/$(1).$$format || exit; done; \
+	$(BIN)/smtcheck report $(RUNS)/$(1) --format html -o $(RUNS)/$(1)/report.html || exit; \
+	echo "The reports are $(RUNS)/$(1)/report.html and $(RUNS)/$(1)/report.md"; \
 	exit $$status
 endef
 
+# Refresh the committed copies.
+reports: run audit
+	for name in scn scn-proof; do for format in md html; do \
+		cp $(RUNS)/$$name/report.$$format reports/$$name.$$format || exit; done; done
+
 test: $(VENV)/.with-test
 	$(BIN)/pytest -n auto
+
+# Each lower bound in pyproject.toml becomes an exact version, in an environment of its own.
+test-lowest:
+	$(PYTHON) -m venv --clear $(LOWEST)
+	grep -o '"[a-z][^"]*>=[^"]*"' pyproject.toml | sed 's/"//g; s/\[.*\]//; s/>=/==/' > $(LOWEST)/constraints.txt
+	$(LOWEST)/bin/pip install --quiet --disable-pip-version-check --constraint $(LOWEST)/constraints.txt --editable '.[test]'
+	$(LOWEST)/bin/pytest $(or $(TESTS),-n auto)
 
 lint: $(VENV)/.with-lint
 	$(BIN)/ruff check .
@@ -36,8 +50,6 @@ $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
 	@$(BIN)/python -m compileall -q smtcheck
-	@# Compile the two Numba kernels now, so that no claim's time limit pays for it.
-	$(BIN)/python -c "from smtcheck.kernel import lrat; from smtcheck.solvers import enumeration; lrat.warm_up(); enumeration.warm_up()"
 	@touch $@
 
 $(VENV)/.with-%: $(VENV)/.installed
@@ -45,4 +57,4 @@ $(VENV)/.with-%: $(VENV)/.installed
 	@touch $@
 
 clean:
-	rm -rf $(VENV) $(RUNS)/scn $(RUNS)/scn-proof
+	rm -rf $(VENV) $(LOWEST) $(RUNS)/scn $(RUNS)/scn-proof

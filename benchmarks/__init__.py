@@ -1,1 +1,1 @@
-"""Whole commands timed beside the baselines in ../shared. Run with `make bench`."""
+"""Whole commands timed beside the baselines in baselines/. Run with `make bench`."""

@@ -3,9 +3,8 @@
 import sys
 
 from benchmarks import catalogue, scaling, targets
-from benchmarks.timing import BASELINES, ROOT
-from smtcheck.kernel import lrat
-from smtcheck.solvers import enumeration
+from benchmarks.timing import ROOT
+from benchmarks.warm_up import fill_cache
 
 REPORTS = ROOT / "reports"
 PARTS = {
@@ -14,12 +13,10 @@ PARTS = {
     "catalogue": lambda: (REPORTS / "catalogue.md").write_text(catalogue.report()),
 }
 
-lrat.warm_up()
-enumeration.warm_up()
-for part in sys.argv[1:] or PARTS:
+chosen = sys.argv[1:] or list(PARTS)
+for part in chosen:
     if part not in PARTS:
         sys.exit(f"{part!r} is not a benchmark: choose from {', '.join(PARTS)}")
-    if part != "catalogue" and not BASELINES.is_dir():
-        print(f"Skipping {part}: its baselines are expected in ../shared/baselines, which is absent.", file=sys.stderr)
-    else:
-        PARTS[part]()
+fill_cache()
+for part in chosen:
+    PARTS[part]()

@@ -30,7 +30,7 @@ def report() -> str:
             f"Each [bundled code](../docs/catalogue.md)'s main claim, with `--timeout {_MINUTE}`, on {machine()}.",
             "A result for a recalled formula is about that formula, not about its authors' theorem.",
             "",
-            "| Code | Largest n in a minute | Verdict | Engine | Evidence | Time | All n |",
+            "| Code | Largest n within the timeout | Verdict | Engine | Evidence | Whole command | All n |",
             "|---|--:|---|---|---|--:|---|",
             *rows,
             "",
@@ -42,9 +42,11 @@ def report() -> str:
 
 
 def _decide(spec: Spec, n: int | str) -> dict[str, Any]:
+    """The claim's result, but with the time of the whole command."""
     claim = next(claim for claim in spec.claims if claim.headline)
     options = ("--claim", claim.id, "-n", n, "--timeout", _MINUTE, "--json")
-    return smtcheck("check", spec.name, *options, must_succeed=False).results[0]
+    timing = smtcheck("check", spec.name, *options, must_succeed=False)
+    return timing.results[0] | {"seconds": timing.seconds}
 
 
 def _largest(spec: Spec) -> dict[str, Any]:

@@ -12,6 +12,8 @@ import time
 from itertools import count
 from pathlib import Path
 
+from benchmarks.timing import ROOT
+from benchmarks.warm_up import load_checker
 from smtcheck.encoders.cnf import exact_cnf
 from smtcheck.kernel import lrat
 from smtcheck.solvers.cadical import Refuted, solve
@@ -23,7 +25,7 @@ LEAST_PROOF_BYTES = 70_000_000
 
 def measure(least_bytes: int = LEAST_PROOF_BYTES) -> dict:
     """`check_seconds` is a fresh process's whole time. `idle_memory_bytes` is its memory with only Numba loaded."""
-    lrat.warm_up()
+    load_checker()
     (claim,) = select_claims(load_spec("scn"), ["theorem1"])
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -38,14 +40,14 @@ def measure(least_bytes: int = LEAST_PROOF_BYTES) -> dict:
             proof_bytes = proof.stat().st_size
             if proof_bytes >= least_bytes:
                 break
-        command = [sys.executable, __file__, formula, proof]
-        check = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+        command = [sys.executable, "-m", "benchmarks.proof_check", formula, proof]
+        check = json.loads(subprocess.run(command, check=True, cwd=ROOT, stdout=subprocess.PIPE).stdout)
     ratio = check["check_seconds"] / solve_seconds
     return {"n": n, "proof_bytes": proof_bytes, "solve_seconds": solve_seconds, **check, "ratio": ratio}
 
 
 def _check(formula: Path, proof: Path) -> dict:
-    lrat.warm_up()
+    load_checker()
     idle = _peak_memory()
     lrat.check_proof(formula, proof)
     return {"check_seconds": time.process_time(), "peak_memory_bytes": _peak_memory(), "idle_memory_bytes": idle}

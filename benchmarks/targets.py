@@ -1,23 +1,19 @@
 """Each speed target, beside its baseline."""
 
+import os
 import random
 
 from benchmarks import proof_check
-from benchmarks.timing import Timing, exhaustive_c, machine, smtcheck, textbook_z3, theorem
+from benchmarks.timing import Timing, exhaustive_c, first_run, machine, on_one_core, smtcheck, textbook_z3, theorem
 from smtcheck.codes.checksums import residues
 from smtcheck.codes.words import word_text
 from smtcheck.spec.loader import load_spec
 
 _DECODED_LENGTH = 100_000
+_FIRST_RUN_RATIO = 2
 
 
 def report() -> str:
-    versus = [
-        ("check scn -n 1024", smtcheck("check", "scn", "-n", 1024), "exhaustive.c", 22, exhaustive_c, 1),
-        ("theorem1, enumerate, n = 24", theorem("enumerate", 24), "exhaustive.c", 24, exhaustive_c, 5),
-        ("theorem1, sat, n = 12", theorem("sat", 12), "textbook_z3.py", 12, textbook_z3, 3),
-        ("theorem1, sat, n = 13", theorem("sat", 13), "textbook_z3.py", 13, textbook_z3, 10),
-    ]
     alone = [
         ("check scn", smtcheck("check", "scn"), 120),
         ("check scn -n all", smtcheck("check", "scn", "-n", "all"), 5),
@@ -34,13 +30,10 @@ def report() -> str:
         "",
         f"One run of `make bench` on {machine()}. [The method](../docs/performance.md).",
         "",
-        "| Command | Time | Memory | Baseline | Its time | Times faster | Target |",
-        "|---|--:|--:|---|--:|--:|---|",
+        *_against_baselines(),
+        "",
+        *_first_runs(),
     ]
-    for name, ours, baseline, n, run, target in versus:
-        ratio = run(n).seconds / ours.seconds
-        cells = f"{baseline}, n = {n} | {run(n).seconds:.1f} s | {ratio:.1f} | {target}: {_met(ours, ratio >= target)}"
-        lines.append(f"| {name} | {_cost(ours)} | {cells} |")
     lines += ["", "| Command | Time | Memory | Target |", "|---|--:|--:|---|"]
     for name, ours, limit in alone:
         target = f"{limit} s: {_met(ours, ours.seconds <= limit)}" if limit else ""
@@ -54,6 +47,41 @@ def report() -> str:
         f"| {proof['peak_memory_bytes'] / 1e6:.0f} MB | {proof['idle_memory_bytes'] / 1e6:.0f} MB |",
     ]
     return "\n".join(lines) + "\n"
+
+
+def _against_baselines() -> list[str]:
+    """The baselines use one core. Each command runs with all cores, which its target is for, and with one."""
+    main = ("--claim", "theorem1", "--engine")
+    contests = [
+        ("check scn -n 1024", ("-n", 1024), "exhaustive.c", 22, exhaustive_c, 1),
+        ("theorem1, enumerate, n = 24", (*main, "enumerate", "-n", 24), "exhaustive.c", 24, exhaustive_c, 5),
+        ("theorem1, sat, n = 12", (*main, "sat", "-n", 12), "textbook_z3.py", 12, textbook_z3, 3),
+        ("theorem1, sat, n = 13", (*main, "sat", "-n", 13), "textbook_z3.py", 13, textbook_z3, 10),
+    ]
+    lines = [
+        "| Command | Cores | Time | Memory | Baseline, on one core | Its time | Times faster | Target |",
+        "|---|--:|--:|--:|---|--:|--:|---|",
+    ]
+    for name, options, baseline, n, run, target in contests:
+        every, one = smtcheck("check", "scn", *options, must_succeed=False), on_one_core("check", "scn", *options)
+        theirs = run(n).seconds
+        outcome = f"{target}: {_met(every, theirs / every.seconds >= target)}"
+        for cores, ours, last in ((os.cpu_count(), every, outcome), (1, one, "")):
+            ratio = f"{theirs / ours.seconds:.1f}" if ours.code == 0 else "undecided"
+            lines.append(
+                f"| {name} | {cores} | {_cost(ours)} | {baseline}, n = {n} | {theirs:.1f} s | {ratio} | {last} |"
+            )
+    return lines
+
+
+def _first_runs() -> list[str]:
+    lines = ["| Command | First run | Later run | Ratio | Target |", "|---|--:|--:|--:|---|"]
+    for command in ("check scn -n all", "check helberg -n 20"):
+        first, later = first_run(*command.split()), smtcheck(*command.split())
+        ratio = first.seconds / later.seconds
+        outcome = f"{_FIRST_RUN_RATIO}: {_met(first, ratio <= _FIRST_RUN_RATIO)}"
+        lines.append(f"| {command} | {first.seconds:.1f} s | {later.seconds:.1f} s | {ratio:.1f} | {outcome} |")
+    return lines
 
 
 def _cost(timing: Timing) -> str:

@@ -8,16 +8,18 @@ import sys
 import tempfile
 import threading
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import psutil
 
 ROOT = Path(__file__).resolve().parents[1]
-BASELINES = ROOT.parent / "shared" / "baselines"
+BASELINES = ROOT / "benchmarks" / "baselines"
 _SCRATCH = tempfile.TemporaryDirectory(prefix="smtcheck-bench-")
 
 
@@ -60,6 +62,31 @@ def smtcheck(*arguments: object, given: str = "", must_succeed: bool = True) -> 
     if must_succeed and timing.code != 0:
         raise RuntimeError(f"smtcheck {' '.join(map(str, arguments))} exited with {timing.code}")
     return timing
+
+
+def first_run(*arguments: object) -> Timing:
+    """As after a plain `pip install`: Numba's cache is empty."""
+    with tempfile.TemporaryDirectory(dir=_SCRATCH.name) as empty, patch.dict(os.environ, NUMBA_CACHE_DIR=empty):
+        return smtcheck(*arguments)
+
+
+@contextmanager
+def _one_core() -> Iterator[None]:
+    """Commands started meanwhile are confined to one core, where the system can do that."""
+    if not hasattr(os, "sched_setaffinity"):
+        yield
+        return
+    every = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, [min(every)])
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, every)
+
+
+def on_one_core(*arguments: object) -> Timing:
+    with _one_core():
+        return smtcheck(*arguments, "--jobs", 1, must_succeed=False)
 
 
 @cache

@@ -15,12 +15,12 @@ from smtcheck.codes.preimages import preimages
 from smtcheck.errors import InputError, OutOfReachError
 from smtcheck.kernel.witness import replay
 from smtcheck.solvers import enumeration
-from smtcheck.solvers.enumeration import keys, large, strategy
+from smtcheck.solvers.enumeration import keys, large, sieve, strategy
 from smtcheck.solvers.enumeration.lists import find_list
 from smtcheck.solvers.task import Exhausted, Found, Task
 from smtcheck.spec.loader import load_spec
 
-METHODS = ["small", "classes", "received"]
+METHODS = ["small", "classes", "received", "sieve"]
 ONE_OF_EACH = {"deletions": 1, "substitutions": 1}
 
 
@@ -130,6 +130,26 @@ def test_sums_that_agree_only_in_their_low_64_bits_are_different(method):
         assert_largest_list(make_spec([(term, None)]).claims[0].statement, 6, 1, [method])
 
 
+@pytest.mark.parametrize("seed", range(30))
+def test_the_sieve_keeps_every_word_of_a_list(seed, monkeypatch):
+    random = Random(seed)
+    q, n = random.choice([(2, 22), (3, 13), (4, 11), (5, 9)])
+    bound = make_spec([], [random_channel(random, random.randint(1, 2))], alphabet=q).claims[0].statement
+    received = tuple(random.choices(range(q), k=n + bound.channels[0].growth))
+    behind = sorted(preimages(received, bound.channels, q, n))
+    words = random.sample(behind, min(len(behind), 4))
+    entries = np.array([sum(s << (q - 1).bit_length() * k for k, s in enumerate(word)) for word in words], np.int64)
+    monkeypatch.setattr(sieve, "sorted_passes", lambda *_: [entries])
+    kept = sieve.crowded_words(replace(bound, size=max(len(words) - 1, 1)), n)
+    assert sorted(map(tuple, kept.tolist())) == (sorted(words) if len(words) > 1 else [])
+
+
+def test_when_the_sieve_keeps_too_many_words_another_search_takes_over(monkeypatch):
+    monkeypatch.setattr(strategy, "SMALL_ROWS", 1)
+    assert sieve.crowded_words(replace(bound_of("scn"), size=1), 8) is None
+    assert_largest_list(bound_of("scn"), 8, 2, ["sieve"])
+
+
 def test_tight_memory_changes_nothing(monkeypatch):
     monkeypatch.setattr(strategy, "PASS_WORDS", 100)
     monkeypatch.setattr(strategy, "PAIRED_CLASS", 0)
@@ -180,16 +200,18 @@ def test_small_instances_and_estimates_do_not_load_numba():
         "assert 'numpy' not in sys.modules\n"
         "claims = load_spec('scn').claims\n"
         "[enumeration.solve(task.Task(claim.statement, 9, None)) for claim in claims[:2]]\n"
+        "enumeration.solve(task.Task(load_spec('helberg').claims[0].statement, 20, None, cores=2))\n"
         "assert 0 < enumeration.estimated_seconds(claims[0].statement, 24, 2) < 100\n"
         "assert 'numba' not in sys.modules"
     )
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
 
 
-def test_warming_up_compiles_all_that_any_spec_needs():
+def test_one_compilation_serves_every_spec():
     from smtcheck.solvers.enumeration import compiled
 
-    enumeration.warm_up()
     assert_largest_list(bound_of("tenengolts"), 4, 1)
     assert_largest_list(bound_of("scn"), 7, 2)
-    assert len(compiled.search_classes.signatures) == len(compiled.search_received.signatures) == 1
+    assert (
+        len(compiled.search_classes.dispatcher.signatures) == len(compiled.search_received.dispatcher.signatures) == 1
+    )

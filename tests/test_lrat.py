@@ -10,7 +10,7 @@ import pytest
 from lrat_samples import as_binary, as_text, objection, parse_steps
 
 from smtcheck.errors import EvidenceError
-from smtcheck.kernel import lrat, lrat_compiled
+from smtcheck.kernel import lrat, lrat_compiled, lrat_steps
 from smtcheck.kernel.lrat import ProofSize, check_proof, check_streams
 from smtcheck.kernel.lrat_numbers import LARGEST
 
@@ -101,6 +101,52 @@ def test_broken_steps(mode, written, proof, reason):
 )
 def test_unusual_valid_steps(mode, written, proof):
     assert objection(SQUARE, written(parse_steps(proof))) is None
+
+
+def definitions(count):
+    """New variables, each defined as `1 and 2`. The two clauses that hold its negation come long before the third."""
+    variables = range(3, 3 + count)
+    steps = [(10 * v + k, [-v, k], []) for k in (1, 2) for v in variables]
+    return steps + [(10 * v, [v, -1, -2], []) for v in variables]
+
+
+@pytest.mark.parametrize("capacity", [4, 4096])
+@pytest.mark.parametrize("variable", [3, 20, 42])
+def test_no_rat_candidate_is_lost_as_clauses_come_go_and_move(mode, monkeypatch, capacity, variable):
+    monkeypatch.setattr(lrat, "FIRST_CAPACITY", capacity)
+    steps, ending, first, second = definitions(40), parse_steps(PROOF), 10 * variable + 1, 10 * variable + 2
+
+    def reason(deleted, literals):
+        twice = [(name, [variable, *literals], []) for name in (900, 901)]
+        return objection(SQUARE, as_text([*steps, (1, None, deleted), *twice, *ending]))
+
+    assert reason([], [-1, -2]) is reason([first], [-2]) is reason([second], [-1]) is None
+    assert reason([first, second], []) is None
+    for deleted, literals in [([], [-1]), ([], [-2]), ([first], [-1]), ([second], [-2]), ([second], [])]:
+        assert "clause 900: its hints end without a conflict" in reason(deleted, literals)
+
+
+@pytest.mark.parametrize("gone", [7, 8, 9])
+@pytest.mark.parametrize("kept", [7, 8, 9])
+def test_a_deleted_or_repetitive_candidate_hides_no_other(mode, gone, kept):
+    holders = [(name, [-3, name, -3], []) for name in (7, 8, 9)]
+    excusing = [3, -7, -8, -9]
+    steps = [*holders, (1, None, [gone]), (10, excusing, []), (11, [k for k in excusing if k != -kept], [])]
+    reason = objection(SQUARE, as_text(steps + parse_steps(PROOF)))
+    assert reason is None if gone == kept else "clause 11" in reason
+
+
+def test_blocked_clauses_take_linear_work(monkeypatch):
+    looks = []
+    slots = lrat_steps.literal_slots
+    monkeypatch.setattr(lrat, "routines_for", lambda size: lrat_compiled.INTERPRETED)
+    monkeypatch.setattr(lrat_steps, "literal_slots", lambda *arguments: looks.append(1) or slots(*arguments))
+    churn = [
+        step for _ in range(300) for step in [(8, [-3, 1], []), (8, None, [8]), (9, [3, -1, -2], []), (9, None, [9])]
+    ]
+    steps = definitions(1000) + churn
+    assert objection(SQUARE, as_text(steps + parse_steps(PROOF))) is None
+    assert len(looks) < 6 * len(steps)
 
 
 def test_what_one_rat_candidate_assumes_does_not_help_the_next(mode):
@@ -196,6 +242,7 @@ def test_block_ends_and_full_tables_change_nothing(mode, monkeypatch, block):
 
 
 def peak_bytes(formula, proof):
+    objection(formula, proof)  # compiling is not to be measured
     files = BytesIO(formula), BytesIO(proof)
     tracemalloc.start()
     try:
@@ -215,7 +262,7 @@ def test_huge_ids_and_variables_cost_nothing(mode, written):
 
 
 def test_memory_follows_the_live_clauses(monkeypatch):
-    lrat.warm_up()
+    monkeypatch.setattr(lrat, "routines_for", lambda size: lrat_compiled.compiled())
     monkeypatch.setattr(lrat, "BLOCK_BYTES", 4096)
     churn = b"".join(b"%d 2 0 1 2 0\n%d d %d 0\n" % (name, name, name) for name in range(10, 100_000))
     assert peak_bytes(SQUARE, churn + PROOF) < len(churn) / 8
@@ -229,20 +276,14 @@ def run_checker(script, **environment):
 
 
 def test_numba_is_loaded_only_for_much_input():
-    script = "for padding in (0, 3_000_000): print(objection(formula, proof + b' ' * padding), 'numba' in sys.modules)"
+    script = "for padding in (0, 5_000_000): print(objection(formula, proof + b' ' * padding), 'numba' in sys.modules)"
     assert run_checker(script) == ["None", "False", "None", "True"]
 
 
-def test_once_numba_is_loaded_it_is_used(monkeypatch):
-    lrat.warm_up()
+@pytest.mark.parametrize("is_cached", [False, True])
+def test_middling_input_uses_machine_code_only_if_that_needs_no_compiling(monkeypatch, is_cached):
+    routines = lrat_compiled.compiled()
+    monkeypatch.setattr(routines.replay, "is_quick", lambda: is_cached)
     monkeypatch.setattr(lrat_compiled, "_bytes_seen", 0)
-    assert lrat_compiled.routines_for(1) is lrat_compiled.compiled()
-
-
-def test_the_checker_compiles_with_nowhere_to_keep_a_cache():
-    script = """
-import numba.core.caching, smtcheck.kernel.lrat_compiled as modes
-numba.core.caching.CacheImpl._locator_classes = []
-print(objection(formula, proof), modes.compiled().replay.stats.cache_path)
-"""
-    assert run_checker(script) == ["None", "None"]
+    assert lrat_compiled.routines_for(3_000_000) is (routines if is_cached else lrat_compiled.INTERPRETED)
+    assert lrat_compiled.routines_for(3_000_000) is routines

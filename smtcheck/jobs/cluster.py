@@ -20,6 +20,7 @@ from smtcheck.jobs.plan import Options, Question
 from smtcheck.jobs.process import TICK_SECONDS, Worker
 from smtcheck.jobs.versions import versions
 from smtcheck.jobs.worker import Failure, describe
+from smtcheck.kernel.compiling import announce
 
 _CONNECT_SECONDS = 5
 _TRANSFER_SECONDS = 60
@@ -38,6 +39,7 @@ class ClusterPool:
         self._version = versions()["smtcheck"]
         self._client = _connect(str(options.scheduler))
         self._run_id = uuid.uuid4().hex
+        self._client.subscribe_topic(self._run_id, lambda event: announce())  # a worker there is compiling
         self._judge = Worker(options.memory)
         self._running: dict[Any, Question] = {}
         self._finished: queue.SimpleQueue[Any] = queue.SimpleQueue()

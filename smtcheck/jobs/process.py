@@ -17,22 +17,29 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any, TypeVar
 
-from smtcheck.jobs.worker import HEADER, READY, Failure, framed
+from smtcheck.jobs.worker import COMPILED, COMPILING, HEADER, READY, Event, Failure, framed, has_memory_limit
+from smtcheck.kernel.compiling import announce
 
 T = TypeVar("T")
 TICK_SECONDS = 0.1
 _START_SECONDS = 120
+_COMPILE_SECONDS = 600
 _GUARD = ["/bin/sh", "-c", "read line; kill -s KILL 0"]
 _BOOT = "import sys; sys.path[:] = sys.argv[2:]; from smtcheck.jobs.worker import serve; serve(int(sys.argv[1]))"
 _OUT_OF_MEMORY = ("bad_alloc", "MemoryError", "memory allocation", "out of memory")
+# Otherwise the C library reserves 64 MB for each thread, and `ulimit -v` counts what is reserved.
+_FRUGAL = {"MALLOC_ARENA_MAX": "1"}
 
 
 class Worker:
-    """Runs one call at a time. After a `Failure` it starts a fresh process for the next."""
+    """Runs one call at a time. After a `Failure` it starts a fresh process for the next.
 
-    def __init__(self, memory: int | None = None) -> None:
+    A call's clock runs neither while the process starts nor while it compiles.
+    """
+
+    def __init__(self, memory: int | None = None, on_compiling: Callable[[], None] = announce) -> None:
         self.busy = False
-        self._memory = memory
+        self._memory, self._on_compiling = memory, on_compiling
         self._process: _Process | None = None
         self._request = b""
         self._seconds = 0.0
@@ -40,7 +47,7 @@ class Worker:
 
     def start(self) -> "_Process":
         if self._process is None:
-            self._process = _Process()
+            self._process = _Process(self._on_compiling)
         return self._process
 
     def stop(self) -> None:
@@ -60,7 +67,7 @@ class Worker:
         process = self.start()
         ended = process.ended()  # asked first, so that a reply sent just before the end is not missed
         reply = process.receive()
-        elapsed = 0.0 if self._sent_at is None else time.monotonic() - self._sent_at
+        elapsed = 0.0 if self._sent_at is None else process.clock() - self._sent_at
         if reply is None:
             if ended:
                 reply = Failure("error" if process.failed_to_start() else "unknown", process.cause_of_death())
@@ -68,6 +75,8 @@ class Worker:
                 reply = Failure("unknown", f"timeout after {self._seconds:g} s")
             elif not process.ready and time.monotonic() > process.started_at + _START_SECONDS:
                 reply = Failure("unknown", f"the worker did not start within {_START_SECONDS} s")
+            elif process.compiling_since is not None and time.monotonic() > process.compiling_since + _COMPILE_SECONDS:
+                reply = Failure("unknown", f"the worker did not finish compiling within {_COMPILE_SECONDS} s")
             elif self._memory is not None and process.megabytes() > self._memory:
                 if process.calls > 1:  # earlier calls' caches may be to blame
                     self.stop()
@@ -102,13 +111,13 @@ class Worker:
 
     def patience(self) -> float:
         """How long the parent may sleep before it must poll again."""
-        if self._sent_at is None:
+        if self._sent_at is None or self.start().compiling_since is not None:
             return TICK_SECONDS
-        return max(0.0, min(TICK_SECONDS, self._sent_at + self._seconds - time.monotonic()))
+        return max(0.0, min(TICK_SECONDS, self._sent_at + self._seconds - self.start().clock()))
 
     def _send_if_ready(self, process: "_Process") -> None:
         if process.ready and self._sent_at is None:
-            self._sent_at = time.monotonic()
+            self._sent_at = process.clock()
             process.send(self._request)
 
 
@@ -124,8 +133,10 @@ def wait_for(workers: Iterable[Worker]) -> None:
 
 
 class _Process:
-    def __init__(self) -> None:
+    def __init__(self, on_compiling: Callable[[], None]) -> None:
         self.ready = False
+        self.compiling_since: float | None = None
+        self._on_compiling, self._seconds_compiling = on_compiling, 0.0
         self.calls = 0
         self.started_at = self._measured_at = time.monotonic()
         self._received = bytearray()
@@ -144,10 +155,14 @@ class _Process:
                 stderr=log_end.fileno(),
                 pass_fds=[channel_end.fileno()],
                 process_group=self._guard.pid,
-                env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+                env=(_FRUGAL if has_memory_limit() else {}) | dict(os.environ) | {"OPENBLAS_NUM_THREADS": "1"},
             )
         for stream in self.streams:
             stream.setblocking(False)
+
+    def clock(self) -> float:
+        """The time in seconds, by a clock that stands still while the worker compiles."""
+        return (self.compiling_since or time.monotonic()) - self._seconds_compiling
 
     def ended(self) -> bool:
         if self._worker.poll() is None and self._guard.poll() is not None:
@@ -165,6 +180,18 @@ class _Process:
         self._last_words = (self._last_words + self._read(self._log))[-2000:]
         while chunk := self._read(self._channel):
             self._received += chunk
+        while isinstance(message := self._next_message(), Event):
+            if message.name == READY:
+                self.ready = True
+            elif message.name == COMPILING:
+                self.compiling_since = message.at
+                self._on_compiling()
+            elif message.name == COMPILED and self.compiling_since is not None:
+                self._seconds_compiling += message.at - self.compiling_since
+                self.compiling_since = None
+        return message
+
+    def _next_message(self) -> Any:
         if len(self._received) < HEADER.size:
             return None
         end = HEADER.size + HEADER.unpack_from(self._received)[0]
@@ -172,9 +199,6 @@ class _Process:
             return None
         message = pickle.loads(self._received[HEADER.size : end])
         del self._received[:end]
-        if not self.ready and message == READY:
-            self.ready = True
-            return None
         return message
 
     def megabytes(self) -> float:
@@ -192,7 +216,7 @@ class _Process:
         return total / 2**20
 
     def failed_to_start(self) -> bool:
-        return not self.ready and self._worker.returncode > 0 and not self._ran_out_of_memory()
+        return not self.ready and self._worker.returncode > 0 and not (self._ran_out_of_memory() or has_memory_limit())
 
     def cause_of_death(self) -> str:
         if self._ran_out_of_memory():
@@ -200,7 +224,10 @@ class _Process:
         code = self._worker.returncode
         how = f"exit code {code}" if code >= 0 else f"signal {-code}, {signal.strsignal(-code)}"
         lines = self._last_words.decode(errors="replace").strip().splitlines()
-        return f"the worker died ({how})" + (f": {lines[-1]}" if lines else "")
+        telling = [line for line in lines if "RUST_BACKTRACE" not in line]
+        death = f"the worker died ({how})" + (f": {telling[-1]}" if telling else "")
+        # Native libraries abort, each in its own words, when they cannot reserve memory.
+        return f"probably out of memory, under the system's limit: {death}" if has_memory_limit() else death
 
     def kill(self) -> None:
         self._kill_group()

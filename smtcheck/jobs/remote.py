@@ -11,13 +11,14 @@ import shutil
 import tempfile
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 from smtcheck.jobs.answers import Answer, answer
 from smtcheck.jobs.process import Worker
 from smtcheck.jobs.versions import versions
-from smtcheck.jobs.worker import Failure
+from smtcheck.jobs.worker import COMPILING, Failure
 
 CHUNK_BYTES = 4 << 20
 # A client that was killed never closes its session, so its processes, and later its files, go when left unused.
@@ -35,7 +36,8 @@ class Attempt:
 class _Session:
     """One run's processes and files on this Dask worker."""
 
-    def __init__(self, parent: str) -> None:
+    def __init__(self, parent: str, on_compiling: Callable[[], None]) -> None:
+        self._on_compiling = on_compiling
         self.folder = Path(tempfile.mkdtemp(prefix="smtcheck-", dir=parent))
         self.version = versions()["smtcheck"]
         self.idle: list[tuple[str, Worker]] = []  # each with the claim that it did last
@@ -46,7 +48,7 @@ class _Session:
     def take_worker(self, claim_id: str, memory: int | None) -> Worker:
         self.running += 1
         self.idle.sort(key=lambda pair: pair[0] == claim_id)
-        return self.idle.pop()[1] if self.idle else Worker(memory)
+        return self.idle.pop()[1] if self.idle else Worker(memory, self._on_compiling)
 
     def return_worker(self, claim_id: str, worker: Worker) -> None:
         self.running -= 1
@@ -65,7 +67,7 @@ def attempt(run_id: str, request: bytes) -> Attempt:
     key = host.get_current_task()
     question, options = pickle.loads(request)
     with _lock:
-        session = _session(run_id, host.local_directory)
+        session = _session(run_id, host.local_directory, lambda: host.log_event(run_id, COMPILING))
         worker = session.take_worker(question.claim.id, options.memory)
 
     def wanted() -> bool:
@@ -96,9 +98,9 @@ def close_session(run_id: str) -> None:
         session.closed.set()
 
 
-def _session(run_id: str, parent: str) -> _Session:
+def _session(run_id: str, parent: str, on_compiling: Callable[[], None]) -> _Session:
     if run_id not in _sessions:
-        _sessions[run_id] = _Session(parent)
+        _sessions[run_id] = _Session(parent, on_compiling)
         threading.Thread(target=_clean_up_after, args=(run_id,), daemon=True).start()
     return _sessions[run_id]
 

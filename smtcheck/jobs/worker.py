@@ -6,13 +6,17 @@ import pickle
 import resource
 import socket
 import struct
-from dataclasses import dataclass
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from typing import Literal
 
 from smtcheck.errors import InputError, OutOfReachError
+from smtcheck.kernel import compiling
 
 HEADER = struct.Struct("!Q")
-READY = "ready"
+READY, COMPILING, COMPILED = "ready", "compiling", "compiled"
 _DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
@@ -26,6 +30,14 @@ class Failure:
 
 
 _OUT_OF_MEMORY = Failure("unknown", "out of memory")
+
+
+@dataclass(frozen=True)
+class Event:
+    """A message from a worker that is not a reply."""
+
+    name: str
+    at: float = field(default_factory=time.monotonic)  # all processes share this clock
 
 
 def framed(message: object) -> bytes:
@@ -47,9 +59,20 @@ def serve(descriptor: int) -> None:
 
     with socket.socket(fileno=descriptor) as channel, channel.makefile("rb") as requests:
         channel.set_inheritable(False)
-        channel.sendall(framed(READY))
+        compiling.while_compiling = lambda: _reported(channel)
+        channel.sendall(framed(Event(READY)))
         while header := requests.read(HEADER.size):
             channel.sendall(_reply(requests.read(HEADER.unpack(header)[0])))
+
+
+@contextmanager
+def _reported(channel: socket.socket) -> Iterator[None]:
+    """The parent stops the call's clock in between."""
+    channel.sendall(framed(Event(COMPILING)))
+    try:
+        yield
+    finally:
+        channel.sendall(framed(Event(COMPILED)))
 
 
 def _reply(request: bytes) -> bytes:
@@ -73,12 +96,12 @@ def _failure(error: Exception) -> Failure:
         return _OUT_OF_MEMORY
     if code in _DISK_FULL:
         return Failure("unknown", f"no room on the disk for the evidence: {os.strerror(code)}")
-    if isinstance(error, ImportError | OSError | SystemError) and _has_memory_limit():
-        # This is how a native library fails when there is no room to map it.
+    if isinstance(error, ImportError | OSError | SystemError | RuntimeError) and has_memory_limit():
+        # This is how a native library fails when there is no room to map it, or to start a thread.
         return Failure("unknown", f"probably out of memory, under the system's limit: {describe(error)}")
     return Failure("error", describe(error))
 
 
-def _has_memory_limit() -> bool:
+def has_memory_limit() -> bool:
     limits = (resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA))
     return any(limit != resource.RLIM_INFINITY for limit in limits)

@@ -13,7 +13,7 @@ from typing import BinaryIO
 
 from smtcheck.errors import EvidenceError
 from smtcheck.kernel import lrat_steps as steps
-from smtcheck.kernel.lrat_compiled import Routines, compiled, expect, routines_for
+from smtcheck.kernel.lrat_compiled import Routines, expect, routines_for
 from smtcheck.kernel.lrat_numbers import LARGEST, Integers
 
 BLOCK_BYTES = 1 << 20
@@ -69,11 +69,6 @@ def check_streams(formula: BinaryIO, proof: BinaryIO, formula_name: str, proof_n
     if not checker.store.counters[steps.REFUTED]:
         raise EvidenceError(f"{proof_name}: the proof ends without deriving the empty clause")
     return ProofSize(variables, clauses, len(first) + source.bytes_read)
-
-
-def warm_up() -> None:
-    """Compile the checker into Numba's cache now, so that the first large proof need not wait for it."""
-    compiled()
 
 
 def _size_left(file: BinaryIO) -> int:
@@ -135,8 +130,10 @@ class _Checker:
     def __init__(self) -> None:
         clauses, variables = _zeros(FIRST_CAPACITY), _zeros(FIRST_CAPACITY)
         clauses[0] = variables[0] = steps.HEADER
-        true, occurrences = _zeros(FIRST_CAPACITY // 2), _zeros(FIRST_CAPACITY // 2)
-        self.store = steps.Store(clauses, _heads(clauses), variables, _heads(variables), true, occurrences, _zeros(3))
+        true, latest, earlier = _zeros(FIRST_CAPACITY // 2), _zeros(FIRST_CAPACITY // 2), _zeros(FIRST_CAPACITY)
+        self.store = steps.Store(
+            clauses, _heads(clauses), variables, _heads(variables), true, latest, earlier, _zeros(4)
+        )
 
     def read(self, source: _Source, largest_variable: int) -> None:
         numbers, places = _zeros(1), _zeros(1)
@@ -171,19 +168,22 @@ class _Checker:
 
     def _make_room(self, routines: Routines, size: int) -> None:
         """Room for a clause of `size` literals, all on new variables, and as much again to spread the cost."""
-        clauses, clause_heads, variables, variable_heads, true, occurrences, _ = self.store
+        clauses, clause_heads, variables, variable_heads, true, latest, earlier, counters = self.store
         if clauses[0] + steps.HEADER + size > len(clauses):
             routines.compact(clauses, _heads(clauses))
-            _grow(clauses, 2 * (clauses[0] + steps.HEADER + size))
+            _grow(clauses, max(2 * (clauses[0] + steps.HEADER + size), len(latest)))
+            _grow(earlier, len(clauses))
+            # The clauses have moved, so the literals' lists start afresh.
+            latest, counters[steps.LISTED] = _zeros(len(latest)), 0
             clause_heads = _heads(clauses)
             routines.compact(clauses, clause_heads)
         if variables[0] + steps.HEADER * size > len(variables):
             _grow(variables, 2 * (variables[0] + steps.HEADER * size))
             _grow(true, len(variables) // 2)
-            _grow(occurrences, len(variables) // 2)
+            _grow(latest, len(variables) // 2)
             variable_heads = _heads(variables)
             routines.compact(variables, variable_heads)
-        self.store = self.store._replace(clause_heads=clause_heads, variable_heads=variable_heads)
+        self.store = self.store._replace(clause_heads=clause_heads, variable_heads=variable_heads, latest=latest)
 
 
 def _zeros(length: int) -> Integers:

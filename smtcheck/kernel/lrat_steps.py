@@ -10,6 +10,9 @@ Clause ids and variables are looked up in hash tables, so their magnitude costs 
 each a header and then SIZE literals, chained from `heads`. records[0] is where the run ends. A stored literal is a
 small code, with `code ^ 1` its negation.
 
+RAT needs the clauses that hold a literal, so each literal has a list of them. `latest` gives the newest such clause.
+At the place where the literal first stands in a clause, `earlier` gives the one before, or 0.
+
 Assignments are never undone. A literal counts as true while `true[code] >= now`, and `now` only grows.
 """
 
@@ -21,7 +24,7 @@ DIMACS, TEXT, BINARY = range(3)
 BINARY_A, BINARY_D = -48, 50  # the bytes "a" and "d", read as numbers
 
 KEY, NEXT, SIZE, VISITED, HEADER = range(5)  # a deleted record has key 0
-CLOCK, ORIGINALS, REFUTED = range(3)
+CLOCK, ORIGINALS, REFUTED, LISTED = range(4)
 
 OK, FULL, MALFORMED, BAD_VARIABLE, BAD_ID, ID_IN_USE, UNKNOWN_HINT, NOT_UNIT, NO_CONFLICT, OPEN_CANDIDATE = range(10)
 
@@ -32,7 +35,8 @@ class Store(NamedTuple):
     variables: Integers
     variable_heads: Integers
     true: Integers
-    occurrences: Integers  # of each literal, in the live clauses
+    latest: Integers  # by literal
+    earlier: Integers  # by place in `clauses`
     counters: Integers
 
 
@@ -94,8 +98,6 @@ def replay(store: Store, syntax: int, largest_variable: int, numbers: Integers, 
             if status != OK:
                 return status, at, name, culprit
         append(clauses, store.clause_heads, name, size)
-        for slot in literal_slots(clauses, clause):
-            store.occurrences[clauses[slot]] += 1
         if size == 0:
             counters[REFUTED] = 1
         at = last + 1
@@ -104,7 +106,7 @@ def replay(store: Store, syntax: int, largest_variable: int, numbers: Integers, 
 
 def justify(store: Store, clause: int, hints: Integers, at: int, end: int) -> tuple[int, int]:
     """Is the clause RUP or RAT by hints[at:end]? Returns a status and the id of the clause at fault."""
-    clauses, true = store.clauses, store.true
+    clauses = store.clauses
     # Each RAT candidate takes one tick of `now`. What is stamped `throughout` outlasts them all, but not this step.
     now = store.counters[CLOCK] + 1
     throughout = now + end - at
@@ -117,7 +119,6 @@ def justify(store: Store, clause: int, hints: Integers, at: int, end: int) -> tu
         return status, culprit
 
     negated_pivot = clauses[clause + HEADER] ^ 1
-    unvisited = store.occurrences[negated_pivot]
     claims_rat = False
     for index in range(at, end):
         if hints[index] > 0:
@@ -131,25 +132,45 @@ def justify(store: Store, clause: int, hints: Integers, at: int, end: int) -> tu
             if status != OK:
                 return (OPEN_CANDIDATE, -hints[index]) if status == NO_CONFLICT else (status, culprit)
         now += 1
-        if clauses[candidate + VISITED] != throughout:
-            clauses[candidate + VISITED] = throughout
-            for slot in literal_slots(clauses, candidate):
-                unvisited -= clauses[slot] == negated_pivot
+        clauses[candidate + VISITED] = throughout
 
-    # A candidate may go unnamed if another of its literals is true already.
-    candidate = HEADER
-    while unvisited > 0 and candidate < clauses[0]:
-        if clauses[candidate + KEY] != 0 and clauses[candidate + VISITED] != throughout:
-            copies, satisfied = 0, False
-            for slot in literal_slots(clauses, candidate):
-                code = clauses[slot]
-                copies += code == negated_pivot
-                satisfied = satisfied or (code != negated_pivot and true[code] >= throughout)
-            if copies > 0 and not satisfied:
-                return (OPEN_CANDIDATE, clauses[candidate + KEY]) if claims_rat else (NO_CONFLICT, 0)
-            unvisited -= copies
-        candidate += HEADER + clauses[candidate + SIZE]
+    candidate = unnamed_candidate(store, negated_pivot, throughout)
+    if candidate != 0:
+        return (OPEN_CANDIDATE, clauses[candidate + KEY]) if claims_rat else (NO_CONFLICT, 0)
     return OK, 0
+
+
+def unnamed_candidate(store: Store, negated_pivot: int, throughout: int) -> int:
+    """The first live clause with this literal that the step did not name and that no other literal makes true, or 0."""
+    clauses, latest, earlier = store.clauses, store.latest, store.earlier
+    list_new_clauses(store)
+    unnamed, last_link, candidate = 0, 0, latest[negated_pivot]
+    while candidate != 0:
+        link, excused = 0, clauses[candidate + VISITED] == throughout
+        for slot in literal_slots(clauses, candidate):
+            if clauses[slot] != negated_pivot:
+                excused = excused or store.true[clauses[slot]] >= throughout
+            elif link == 0:
+                link = slot
+        if clauses[candidate + KEY] != 0:
+            unnamed, last_link = unnamed if excused else candidate, link
+        elif last_link == 0:  # a deleted clause leaves the list, so that it is passed only once
+            latest[negated_pivot] = earlier[link]
+        else:
+            earlier[last_link] = earlier[link]
+        candidate = earlier[link]
+    return unnamed
+
+
+def list_new_clauses(store: Store) -> None:
+    """Put each clause that is in no list yet at the head of its literals' lists. A proof without RAT never needs to."""
+    clauses, clause = store.clauses, HEADER + store.counters[LISTED]
+    while clause < clauses[0]:
+        for slot in literal_slots(clauses, clause):
+            store.earlier[slot] = store.latest[clauses[slot]]
+            store.latest[clauses[slot]] = clause
+        clause += HEADER + clauses[clause + SIZE]
+    store.counters[LISTED] = clause - HEADER
 
 
 def assume_false(store: Store, clause: int, spared: int, now: int, until: int) -> bool:
@@ -192,8 +213,6 @@ def delete(store: Store, name: int) -> None:
     clause = find(store.clauses, store.clause_heads, name)
     if clause != 0:
         store.clauses[clause + KEY] = 0
-        for slot in literal_slots(store.clauses, clause):
-            store.occurrences[store.clauses[slot]] -= 1
 
 
 def list_end(numbers: Integers, at: int, count: int) -> int:
@@ -248,4 +267,7 @@ def compact(records: Integers, heads: Integers) -> None:
         record += HEADER + size
 
 
-HELPERS = (justify, assume_false, propagate, delete, list_end, literal_slots, literal_code, find, append)
+HELPERS = (
+    justify, unnamed_candidate, list_new_clauses, assume_false, propagate, delete,
+    list_end, literal_slots, literal_code, find, append,
+)  # fmt: skip

@@ -4,7 +4,7 @@ from smtcheck.errors import InputError, OutOfReachError
 from smtcheck.solvers.task import Exhausted, Finding, Found, Task
 from smtcheck.spec.model import ListBound, Statement
 
-__all__ = ["estimated_seconds", "solve", "warm_up"]
+__all__ = ["estimated_seconds", "solve"]
 
 
 def solve(task: Task) -> Finding:
@@ -31,10 +31,3 @@ def estimated_seconds(statement: Statement, n: int, cores: int) -> float:
         return sum(plan.seconds for plan in plans(statement, n))
     except (OutOfReachError, InputError):
         return float("inf")
-
-
-def warm_up() -> None:
-    """Compile the searches into Numba's cache. They serve every spec."""
-    from smtcheck.solvers.enumeration.large import compile_searches
-
-    compile_searches()

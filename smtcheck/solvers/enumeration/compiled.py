@@ -10,6 +10,7 @@ import numba
 import numpy as np
 
 from smtcheck.codes.columns import Column
+from smtcheck.kernel.compiling import Compiled
 from smtcheck.solvers.enumeration.packing import CHANGE, CUT, LOWER, PUT, SWAP
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
@@ -22,7 +23,7 @@ _BATCH = 8 * _LANES
 
 
 def _entry(function: _Function) -> _Function:
-    return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    return cast(_Function, Compiled(function, nogil=True, error_model="numpy"))
 
 
 def _compiled(function: _Function) -> _Function:

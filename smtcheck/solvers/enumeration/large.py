@@ -7,12 +7,12 @@ from threading import Lock
 import numpy as np
 
 from smtcheck.codes.columns import Column
-from smtcheck.errors import OutOfReachError
 from smtcheck.results import Witness
 from smtcheck.solvers.enumeration import closeness, compiled, packing, strategy
+from smtcheck.solvers.enumeration.classes import sorted_passes, whole_classes
 from smtcheck.solvers.enumeration.keys import Keys
 from smtcheck.solvers.enumeration.threads import first_answer
-from smtcheck.spec.model import Channel, Code, ListBound, Word
+from smtcheck.spec.model import ListBound, Word
 
 Judge = Callable[[Word], Witness | None]
 TALLY_SLOTS = 2**22
@@ -23,8 +23,8 @@ _ONE_SUSPECT = Lock()  # judging holds all of a word's preimages in memory
 def search_classes(bound: ListBound, n: int, cores: int, judge: Judge) -> Witness | None:
     """Sort the words by key, and look inside each class. Where the words do not fit, take a range of keys at a time."""
     search, word_bits = class_search(bound, n, judge), packing.symbol_bits(bound.code.alphabet) * n
-    for entries in _sorted_passes(bound.code, n, cores):
-        if witness := first_answer(search, _whole_classes(entries, word_bits), cores):
+    for entries in sorted_passes(bound.code, n, cores):
+        if witness := first_answer(search, whole_classes(entries, word_bits), cores):
             return witness
     return None
 
@@ -77,12 +77,6 @@ def search_received(bound: ListBound, n: int, cores: int, judge: Judge) -> Witne
     return first_answer(search, pieces(), cores)
 
 
-def compile_searches() -> None:
-    bound = ListBound(Code(), (Channel(deletions=1),), 64)
-    search_classes(bound, 3, 1, lambda received: None)
-    search_received(bound, 3, 1, lambda received: None)
-
-
 def _judge_suspects(run: Callable[[Column], int], judge: Judge, bits: int) -> Witness | None:
     """A search stops when it has filled `suspects`. If they are all innocent, it runs again with more room."""
     cleared: set[int] = set()
@@ -98,55 +92,3 @@ def _judge_suspects(run: Callable[[Column], int], judge: Judge, bits: int) -> Wi
         if count < room:
             return None
         room *= 8
-
-
-def _sorted_passes(code: Code, n: int, cores: int) -> Iterator[Column]:
-    """Entries, each a key above a word, in order. Every word is in one pass, with all others of its key."""
-    keys, word_bits = Keys(code, n), packing.symbol_bits(code.alphabet) * n
-    room = min(code.alphabet**n, strategy.PASS_WORDS)
-    entries, lock, filled = np.empty(room, np.uint64), Lock(), 0
-    passes = 1 if room == code.alphabet**n else math.ceil(1.1 * code.alphabet**n / room)
-    every_key = 1 << 64 - word_bits
-    ranges = [(every_key * k // passes, every_key * (k + 1) // passes) for k in reversed(range(passes))]
-
-    def overflows(prefix: Word) -> bool | None:
-        nonlocal filled
-        words, block = keys.block(prefix)
-        block >>= np.uint64(word_bits)
-        if high - low < every_key:
-            (wanted,) = (block - np.uint64(low) < high - low).nonzero()
-            words, block = words[wanted], block[wanted]
-        with lock:
-            start, filled = filled, filled + len(block)
-        if start + len(block) > room:
-            return True
-        block <<= np.uint64(word_bits)
-        np.bitwise_or(block, words.view(np.uint64), out=entries[start : start + len(block)])
-        return None
-
-    while ranges:
-        (low, high), filled = ranges.pop(), 0
-        if not first_answer(overflows, keys.prefixes, cores):
-            _sort(entries[:filled], cores)
-            yield entries[:filled].view(np.int64)
-        elif high - low > 1:
-            ranges += [((low + high) // 2, high), (low, (low + high) // 2)]
-        else:
-            raise OutOfReachError(f"a class passes enumeration's limit of {room} words")
-
-
-def _sort(entries: Column, cores: int) -> None:
-    if cores > 1 and len(entries) > _PIECE:
-        entries.partition(middle := len(entries) // 2)
-        first_answer(lambda half: _sort(half, cores // 2), [entries[:middle], entries[middle:]], 2)
-    else:
-        entries.sort()
-
-
-def _whole_classes(entries: Column, word_bits: int) -> Iterator[Column]:
-    start, unsigned = 0, entries.view(np.uint64)
-    while start < len(entries):
-        last = int(unsigned[min(start + _PIECE, len(entries)) - 1]) | (1 << word_bits) - 1
-        end = int(unsigned.searchsorted(np.uint64(last), side="right"))
-        yield entries[start:end]
-        start = end

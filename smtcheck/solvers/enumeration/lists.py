@@ -15,8 +15,9 @@ from smtcheck.codes.columns import label_rows
 from smtcheck.codes.preimages import preimage_bound, preimages
 from smtcheck.codes.words import is_admitted
 from smtcheck.results import Witness
+from smtcheck.solvers.enumeration.sieve import crowded_words
 from smtcheck.solvers.enumeration.small import search_small
-from smtcheck.solvers.enumeration.strategy import Method, acting_channels, by_growth, choose
+from smtcheck.solvers.enumeration.strategy import Method, acting_channels, by_growth, choose, options
 from smtcheck.solvers.task import list_witness
 from smtcheck.spec.model import ListBound, Word
 
@@ -34,6 +35,12 @@ def find_list(bound: ListBound, n: int, cores: int, method: Method | None = None
     judge = partial(_crowded_list, bound, n, Residues(bound.code, n))
     if method is None and (witness := _guess(bound, n, judge)):
         return witness
+    if chosen == "sieve":
+        if (words := crowded_words(bound, n)) is not None:
+            return search_small(bound, n, words) if len(words) else None
+        chosen = min((s for s in options(bound, n, cores) if s.method != "sieve"), key=lambda s: s.seconds).method
+        if chosen == "small":
+            return search_small(bound, n)
     from smtcheck.solvers.enumeration import large  # loads Numba
 
     return (large.search_classes if chosen == "classes" else large.search_received)(bound, n, cores, judge)

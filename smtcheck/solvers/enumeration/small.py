@@ -13,10 +13,12 @@ from smtcheck.solvers.task import list_witness
 from smtcheck.spec.model import ListBound
 
 
-def search_small(bound: ListBound, n: int) -> Witness | None:
+def search_small(bound: ListBound, n: int, words: Column | None = None) -> Witness | None:
+    """Search these words, one in each row, or else all words."""
     code, channels = bound.code, acting_channels(bound, n)
     q, bits = code.alphabet, packing.symbol_bits(code.alphabet)
-    words = np.indices((q,) * n, np.int8).reshape(n, -1).T
+    if words is None:
+        words = np.indices((q,) * n, np.int8).reshape(n, -1).T
     if code.exclude_constant:
         words = words[(words != words[:, :1]).any(axis=1)]
     labels, _ = label_rows(Residues(code, n).of_rows(words), len(words))

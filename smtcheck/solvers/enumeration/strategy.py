@@ -18,13 +18,15 @@ BALL = 2**19
 TABLE_BITS = 28  # 4 bytes a word
 PASS_WORDS = 2**26  # 8 bytes a word
 PAIRED_CLASS = 2**14
-_SMALL_ROWS = 2**23
+_SIEVED_WORDS, _SIEVED_BITS = 2**22, 30
+SMALL_ROWS = 2**23
 
 _LOAD_NUMBA = 6e8
 _SMALL_ROW, _KEY, _SORT, _LOOKUP, _FAR_LOOKUP = 40, 10, 25, 8, 60
 _MADE, _STATE = 4, 0.12
+_SIEVED_STATE = 1.5
 
-Method = Literal["small", "classes", "received"]
+Method = Literal["small", "sieve", "classes", "received"]
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,7 @@ def options(bound: ListBound, n: int, cores: int) -> list[Strategy]:
     batch = Residues(bound.code, n)
     keys, crowd = words * (_KEY + 10 * len(bound.code.checks)), max(1.0, words * batch.chance_of_one_class())
     costs: dict[Method, float] = {}
-    if words * made * 2 <= _SMALL_ROWS and words.bit_length() + received_bits < 62:
+    if words * made * 2 <= SMALL_ROWS and words.bit_length() + received_bits < 62:
         costs["small"] = 5e6 + words * made * _SMALL_ROW
     judgeable = all(sum(preimage_bound(c, q, n) for c in group) <= BALL for group in by_growth(channels).values())
     if judgeable and most <= BALL and crowd <= PASS_WORDS // 2:
@@ -80,6 +82,8 @@ def options(bound: ListBound, n: int, cores: int) -> list[Strategy]:
         if crowd <= paired_class(states, made, typical):
             each = crowd / 2 * (states + 8) * _STATE + 100
         costs["classes"] = _LOAD_NUMBA + words * _SORT + (passes * keys + words * each) / threads
+        if states > 1 and words <= _SIEVED_WORDS and n * bits <= _SIEVED_BITS and received_bits <= WORD_BITS:
+            costs["sieve"] = 2e7 + keys + words * (_SORT + crowd / 2 * states * _SIEVED_STATE)
     groups = [(n + growth, list(map(packing.backward, group))) for growth, group in by_growth(channels).items()]
     sizes = [(q**length, *ball_sizes(routes, length, q)) for length, routes in groups]
     if judgeable and n * bits <= TABLE_BITS and all(size[1] <= BALL for size in sizes):

@@ -1,5 +1,7 @@
 """A machine's reachable states, as a binary decision diagram."""
 
+import os
+import resource
 from collections.abc import Iterable
 from functools import reduce
 from random import Random
@@ -14,12 +16,24 @@ from smtcheck.errors import OutOfReachError
 _NODE_CAPACITY = 1 << 24
 _CACHE_ENTRIES = 1 << 18
 _CLUSTER_NODES = 1_500
+_NODE_BYTES, _SMALL_STACK_BYTES = 16, 8 << 20
+_SHARES_OF_MEMORY = 48  # a dozen diagrams are kept at once, and the solvers need room too
+
+
+def _new_manager() -> BDDManager:
+    """oxidd reserves room for every node and a stack of 1 GB at once, and aborts if `ulimit` forbids that."""
+    capacity = _NODE_CAPACITY
+    for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA):
+        if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+            capacity = min(capacity, limit // (_SHARES_OF_MEMORY * _NODE_BYTES))
+            os.environ.setdefault("OXIDD_STACK_SIZE", str(_SMALL_STACK_BYTES))
+    return BDDManager(capacity, _CACHE_ENTRIES, 1)
 
 
 class Reachable:
     def __init__(self, machine: Machine, node_limit: int) -> None:
         self._machine, self._circuit, self._node_limit = machine, machine.circuit, node_limit
-        self._manager = manager = BDDManager(_NODE_CAPACITY, _CACHE_ENTRIES, 1)
+        self._manager = manager = _new_manager()
         self._number: dict[Bit, int] = {}
         # A register's next value is the variable right after it.
         for bit in sorted([*machine.inputs, *machine.next]):
