@@ -224,7 +224,8 @@ class Notation:
         parts: list[Node | str] = []
         is_sum_safe = True
         while isinstance(expr, Op) and expr.op in ("+", "-"):
-            expr, sign, term = expr.args[0], expr.op.replace("-", "−"), expr.args[1]
+            sign, term = expr.op.replace("-", "−"), expr.args[1]
+            expr = expr.args[0]
             parts[:0] = [sign, self.number(term, _SUM if _is_sum(term) and is_sum_safe else _PRODUCT)]
             is_sum_safe = _is_sum(term)
         return row(self.number(expr, _PRODUCT if _is_sum(expr) and not is_sum_safe else _SUM), *parts)
@@ -246,7 +247,7 @@ class Notation:
 
     def _cases(self, expr: Expr) -> Node:
         branch = self.condition if self.is_condition(expr) else self.number
-        lines = []
+        lines: list[tuple[Node, Node]] = []
         while isinstance(expr, Op) and expr.op == "if":
             test, then, expr = expr.args
             lines.append((branch(then), row(words("else if " if lines else "if "), self.condition(test))))

@@ -99,7 +99,7 @@ def _operator(text: str, is_infix: bool, grows: bool) -> str:
 def _element(node: Node) -> str:
     text, children = escape(node.text), node.children
     match node.tag:
-        case "mi" if node.text.isalpha() and len(node.text) == 1:
+        case "mi" if node.text.isalpha() and len(node.text) == 1 and node.text < "℀":  # ℤ and ℓ have their own slant
             return f"<mi>{text}</mi>"
         case "mi" | "upright":
             return f'<mi class="upright">{text}</mi>'

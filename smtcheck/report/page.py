@@ -14,7 +14,7 @@ from smtcheck.report.matrix import LegendEntry, Mark, Matrix, matrix_of
 from smtcheck.report.notices import EXAMPLES, reason_of, sections_of
 from smtcheck.report.outcomes import Outcome, outcomes_of
 from smtcheck.report.picture import picture_of
-from smtcheck.report.statements import code_of, statement_of
+from smtcheck.report.statements import code_of, quoting, statement_of
 from smtcheck.report.text import LONGEST_SPELT, plain
 from smtcheck.results import Result, Run
 from smtcheck.spec.model import SEVERITIES
@@ -33,6 +33,7 @@ def render(run: Run) -> str:
     environment.filters.update(
         prose=prose,
         typeset=typeset,
+        quoting=quoting,
         readable=readable,
         picture=picture_of,
         figures=lambda result, claim: record.figures([result], claim),

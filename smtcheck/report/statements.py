@@ -8,9 +8,10 @@ from markupsafe import Markup
 
 from smtcheck.report.latex import Node
 from smtcheck.report.mathematics import Notation, fenced, head_name, row, separated, words
-from smtcheck.report.mathml import formula, prose
+from smtcheck.report.mathml import formula, prose, typeset
 from smtcheck.report.step_errors import stated_trees, used_definitions
 from smtcheck.spec.model import Check, Claim, Code, Definition, Formula, ListBound, Redundancy, Spec, Step
+from smtcheck.spec.printing import expression_text
 from smtcheck.spec.restate import restate_channel
 from smtcheck.spec.syntax import Expr, Fold, Name, Read, walk
 
@@ -85,7 +86,7 @@ def statement_of(claim: Claim) -> Passage:
             return _step(step, lengths, claim.query)
         case ListBound(size=size) as bound:
             most = "one word" if size == 1 else f"{size} words"
-            ending = prose(f"the channel turns at most {most} of that code into any one received word")
+            ending = prose(f"no received word can come from more than {most} of that code")
             others = _other_fields(bound, ("code", "channels", "size"), Notation())
             return [("Take", [lengths + ", and any one of the codes"]), *others, ("Then", [ending])]
         case Redundancy(bits=bits):
@@ -97,7 +98,7 @@ def statement_of(claim: Claim) -> Passage:
 
 
 def _step(step: Step, lengths: Markup, is_query: bool) -> Passage:
-    notation = _notation(trees_of(step), step.words)
+    notation = _notation_of(step)
     taken = [lengths]
     if step.words:
         names = formula(separated(map(notation.name, step.words)))
@@ -108,11 +109,7 @@ def _step(step: Step, lengths: Markup, is_query: bool) -> Passage:
             notation.name(variable.name)
         )
     taken += [formula(row(separated(names), "∈", interval)) for interval, names in by_range.items()]
-    definitions = []
-    for definition in used_definitions(step, stated_trees(step)):
-        definitions.append(_shown(_definition(definition, notation)))
-        if notation.hiding(definition.parameters).is_condition(definition.body.tree):
-            notation = replace(notation, conditions=notation.conditions | {definition.name})
+    definitions = [_shown(_definition(d, notation)) for d in used_definitions(step, stated_trees(step))]
     passage = [
         ("Take", [Markup("; ").join(taken)]),
         ("Let", definitions),
@@ -125,6 +122,25 @@ def _step(step: Step, lengths: Markup, is_query: bool) -> Passage:
             ("Ask", [Markup("can this happen?")]) if is_query else ("Then", [Markup("a contradiction follows")])
         )
     return [(label, lines) for label, lines in passage if lines]
+
+
+def _notation_of(step: Step) -> Notation:
+    notation = _notation(trees_of(step), step.words)
+    for definition in step.definitions:
+        if notation.hiding(definition.parameters).is_condition(definition.body.tree):
+            notation = replace(notation, conditions=notation.conditions | {definition.name})
+    return notation
+
+
+def quoting(text: str, claim: Claim) -> Markup:
+    """A line under a counterexample. If it opens with a condition of the claim, that is set as in the statement."""
+    if isinstance(step := claim.statement, Step):
+        notation = _notation_of(step)
+        for part in (node for tree in stated_trees(step) for node in walk(tree) if notation.is_condition(node)):
+            rest = text.removeprefix(expression_text(part))
+            if rest != text and (not rest or rest.startswith((" at ", ", "))):
+                return formula(notation.condition(part)) + typeset(rest)
+    return typeset(text)
 
 
 def _definition(definition: Definition, notation: Notation) -> Node:
