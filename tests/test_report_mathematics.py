@@ -111,7 +111,7 @@ def test_expressions_that_look_alike_are_equal():
 
 def test_a_numbered_name_is_not_mistaken_for_a_symbol_of_a_word():
     notation = Notation(subscripted=frozenset("x"))
-    assert [linear(notation.name(name)) for name in ("x1", "d1", "d_1")] == ["x1", "d_{1}", "d_1"]
+    assert [linear(notation.name(name)) for name in ("x1", "x_i", "d1", "y_d2")] == ["x1", "x_i", "d_{1}", "y_{d_{2}}"]
 
 
 def test_an_unknown_kind_of_node_is_written_as_a_call():

@@ -12,7 +12,7 @@ from itertools import pairwise
 from smtcheck.report.latex import Node
 from smtcheck.report.mathml import is_tall
 from smtcheck.report.text import plain
-from smtcheck.spec.syntax import Call, Digits, Expr, Fold, Name, Num, Op, Read, is_condition
+from smtcheck.spec.syntax import Call, Digits, Expr, Fold, Name, Num, Op, Read, children, is_condition
 
 # How tightly a formula holds together, loosest first.
 _LOOSE, _CONNECTED, _COMPARISON, _MOD, _SUM, _PRODUCT, _POWER, _ATOM = range(8)
@@ -85,18 +85,18 @@ class Notation:
         node, binding = self._truth(expr)
         return node if binding >= level else fenced(node)
 
+    def conditions_in(self, expr: Expr) -> list[Node]:
+        """The parts of a conjunction, to be listed one by one."""
+        is_list = isinstance(expr, Op) and expr.op == "and" and not self._chain(expr.args)
+        return [self.condition(part) for part in (children(expr) if is_list else [expr])]
+
     def name(self, text: str, subscript: Node | None = None) -> Node:
-        """d1 is set as d with the subscript 1, unless that could be taken for d[1]."""
+        """d1 and d_1 are set as d with the subscript 1, unless that could be taken for d[1]."""
         stem = text.rstrip("'") or text
         primes = Node("mi", "′" * (len(text) - len(stem)))
-        numbered = re.fullmatch(r"([^\W\d_])_?(\d+)", stem)
-        if (
-            numbered
-            and subscript is None
-            and "_" not in stem
-            and numbered[1] + text[len(stem) :] not in self.subscripted
-        ):
-            stem, subscript = numbered[1], Node("mn", numbered[2])
+        lowered = re.fullmatch(r"([^\W\d_])(?:_?(\d+)|_([^\W_]+))", stem)
+        if lowered and subscript is None and lowered[1] + text[len(stem) :] not in self.subscripted:
+            stem, subscript = lowered[1], Node("mn", lowered[2]) if lowered[2] else self.name(lowered[3])
         base = Node("mi" if len(stem) == 1 else "upright", plain(stem))
         if subscript is None:
             return _node("msup", base, primes) if primes.text else base

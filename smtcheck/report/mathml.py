@@ -26,7 +26,7 @@ def typeset(text: str) -> Markup:
     """A line that smtcheck wrote for a terminal, such as "u[i] >= 0 at d1 = 3", with a printer's signs."""
     for typed, printed in _SIGNS.items():
         text = text.replace(typed, printed)
-    markup = re.sub(r"\b([a-z])(?:_([a-z])|(\d+))\b", r"\1<sub>\2\3</sub>", str(escape(text)))
+    markup = re.sub(r"\b([a-z])(?:_([a-z]\d*)|(\d+))\b", r"\1<sub>\2\3</sub>", str(escape(text)))
     while (lowered := re.sub(r"(?<=[\w′)>])\[([^][]*)\]", r"<sub>\1</sub>", markup)) != markup:
         markup = lowered
     return Markup(re.sub(r"-(?=[\d( ])", "−", markup))

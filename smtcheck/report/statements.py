@@ -116,7 +116,7 @@ def _step(step: Step, lengths: Markup, is_query: bool) -> Passage:
         ("Suppose", [_run_on([_shown(notation.condition(p.tree)) for p in step.premises])] * bool(step.premises)),
     ]
     if step.conclusion is not None:
-        passage.append(("Then", [_shown(notation.condition(step.conclusion.tree))]))
+        passage.append(("Then", [_run_on(list(map(_shown, notation.conditions_in(step.conclusion.tree))))]))
     else:
         passage.append(
             ("Ask", [Markup("can this happen?")]) if is_query else ("Then", [Markup("a contradiction follows")])
@@ -172,8 +172,11 @@ def trees_in(part: object) -> Iterator[Expr]:
 
 
 def _notation(trees: Iterable[Expr], word_names: Iterable[str] = ()) -> Notation:
-    read = {head_name(node) for tree in trees for node in walk(tree) if isinstance(node, Read)}
-    return Notation(subscripted=frozenset({*read, *word_names}))
+    nodes = [node for tree in trees for node in walk(tree)]
+    read = {head_name(node) for node in nodes if isinstance(node, Read)}
+    names = {head_name(node) for node in nodes}
+    twins = {name[0] + "'" * name.count("'") for name in names if "_" in name and name.replace("_", "") in names}
+    return Notation(subscripted=frozenset({*read, *word_names, *twins}))  # twins, as d1 and d_1, must look different
 
 
 def _run_on(formulas: Sequence[Markup]) -> Markup:
