@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any, Literal, TypeAlias
 
+from smtcheck.spec.limits import MIN_LENGTH
 from smtcheck.spec.model import Claim, Length, Spec
 
 FORMAT = 1
@@ -40,6 +41,19 @@ class Substance:
 
 
 @dataclass(frozen=True)
+class ClassSize:
+    """An exact count for a claim on the redundancy, which holds at this length if `largest` is at least `needed`."""
+
+    length: int
+    largest: int
+    needed: int | None  # None if it is astronomically large, or not known to the last digit
+
+    def __str__(self) -> str:
+        needs = "" if self.needed is None else f", and the bound needs {self.needed}"
+        return f"at n = {self.length} the largest class has {self.largest} word{'s' * (self.largest != 1)}{needs}"
+
+
+@dataclass(frozen=True)
 class Result:
     """The answer to one claim at one length, or at all lengths."""
 
@@ -59,6 +73,7 @@ class Result:
     proof_bytes: int | None = None
     solve_seconds: float | None = None
     check_seconds: float | None = None
+    class_size: ClassSize | None = None
 
     @property
     def decided(self) -> bool:
@@ -76,6 +91,8 @@ class Result:
         if (substance := known.get("substance")) is not None:
             example = substance["example"] and Witness.from_json(substance["example"])
             known["substance"] = Substance(substance["status"], substance["note"], example)
+        if (size := known.get("class_size")) is not None:
+            known["class_size"] = ClassSize(size["length"], size["largest"], size["needed"])
         return Result(**known)
 
 
@@ -103,10 +120,12 @@ class Run:
         return 0 if all(result.decided for result in self.results) else 3
 
     def to_json(self) -> dict[str, Any]:
+        late = {claim.id: claim.min_length for claim in self.spec.claims if claim.min_length > MIN_LENGTH}
         return {
             "format": FORMAT,
             "spec": {"name": self.spec.name, "title": self.spec.title, "sha256": self.spec_hash},
             "versions": self.versions,
             "warnings": list(self.spec.warnings),
+            **({"min_lengths": late} if late else {}),
             "results": [result.to_json() for result in self.results],
         }

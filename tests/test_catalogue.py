@@ -14,6 +14,7 @@ from smtcheck.codes.words import admitted_words, word_text
 from smtcheck.kernel.witness import replay
 from smtcheck.results import Witness
 from smtcheck.spec.loader import bundled_names, load_spec, spec_from_text
+from smtcheck.spec.model import ListBound
 
 LARGEST_LISTS = {
     "scn": {4: 1, 5: 1, 6: 1, 7: 2, 8: 2},
@@ -34,7 +35,7 @@ RECALLED = {"levenshtein", "smagloy", "levenshtein-burst", "gabrys-list2", "guru
 
 
 def headline(spec):
-    (claim,) = (claim for claim in spec.claims if claim.headline)
+    (claim,) = (claim for claim in spec.claims if claim.headline and isinstance(claim.statement, ListBound))
     return claim
 
 

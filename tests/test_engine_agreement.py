@@ -10,6 +10,7 @@ from smtcheck.solvers.task import Found, Task, Undecided
 from smtcheck.spec.loader import load_spec
 
 SCN = load_spec("scn")
+ABOUT_WORDS = [claim.id for claim in SCN.claims if claim.id != "redundancy"]
 
 
 def without(check, claim_id):
@@ -31,7 +32,7 @@ def fails(statement, n, folder):
 
 
 @pytest.mark.parametrize("n", range(3, 11))
-@pytest.mark.parametrize("claim", [claim.id for claim in SCN.claims])
+@pytest.mark.parametrize("claim", ABOUT_WORDS)
 def test_the_papers_claims(claim, n, tmp_path):
     assert fails(SCN.claim(claim).statement, n, tmp_path) == (claim == "lemma1.iv" and n >= 7)
 
@@ -45,7 +46,7 @@ FIRST_FAILURES = {
 }
 
 
-@pytest.mark.parametrize("claim", [claim.id for claim in SCN.claims if claim.id != "coverage"])
+@pytest.mark.parametrize("claim", [claim for claim in ABOUT_WORDS if claim != "coverage"])
 @pytest.mark.parametrize("check", ["C0", "C2"])
 def test_the_code_without_a_check(check, claim, tmp_path):
     failures = [n for n in range(3, 11) if fails(without(check, claim), n, tmp_path)]

@@ -1,15 +1,26 @@
 """How many words each code of a family has."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+from smtcheck.codes.redundancy import is_large_enough, needed_size
 from smtcheck.errors import InputError, OutOfReachError
 from smtcheck.spec import limits
 from smtcheck.spec.lengths import valid_length
-from smtcheck.spec.model import Code
+from smtcheck.spec.model import Code, Redundancy, Spec
 
 BEST_LISTED = 1_000
+
+
+@dataclass(frozen=True)
+class BoundMet:
+    """What the count at one length says of a claim on the redundancy."""
+
+    claim: str
+    bound: str  # as the spec writes it
+    holds: bool | None  # None if exact arithmetic cannot tell
+    needed: int | None  # the least size that meets the bound, where that is known
 
 
 @dataclass(frozen=True)
@@ -23,6 +34,7 @@ class Sizes:
     largest: int
     best_count: int  # how many classes are that large
     best_residues: tuple[tuple[int, ...], ...]  # theirs, in order; at most 1,000
+    claims: tuple[BoundMet, ...] = ()  # the spec's claims on the redundancy that are made for this length
 
     @property
     def redundancy(self) -> float:
@@ -30,18 +42,44 @@ class Sizes:
         return self.n * math.log2(self.alphabet) - math.log2(self.largest)
 
     def to_json(self) -> dict[str, Any]:
-        return vars(self) | {"best_residues": list(map(list, self.best_residues)), "redundancy": self.redundancy}
+        lists = {"best_residues": list(map(list, self.best_residues)), "claims": list(map(asdict, self.claims))}
+        return vars(self) | lists | {"redundancy": self.redundancy}
+
+
+def sizes_of(spec: Spec, n: int) -> Sizes:
+    sizes = class_sizes(spec.code, n)
+    claims = tuple(
+        _bound_met(claim.id, claim.statement, sizes)
+        for claim in spec.claims
+        if isinstance(claim.statement, Redundancy) and n >= claim.min_length
+    )
+    return replace(sizes, claims=claims)
+
+
+def _bound_met(claim_id: str, claimed: Redundancy, sizes: Sizes) -> BoundMet:
+    try:
+        holds = is_large_enough(claimed, sizes.n, sizes.largest)
+    except OutOfReachError:
+        holds = None
+    return BoundMet(claim_id, claimed.bits.text, holds, needed_size(claimed, sizes.n))
 
 
 def class_sizes(code: Code, n: int) -> Sizes:
     """Exact at every length that it accepts; `InputError` past the limits."""
     valid_length(n, limits.SIZE_LENGTH)
-    from smtcheck.codes.counting import count_classes  # loads NumPy
-
     try:
-        census = count_classes(code, n)
+        return exact_sizes(code, n)
     except OutOfReachError as cause:
         raise InputError(f"the classes cannot be counted at n = {n}: {cause}") from None
+
+
+def exact_sizes(code: Code, n: int) -> Sizes:
+    """`OutOfReachError` past the limits."""
+    if n > limits.SIZE_LENGTH:
+        raise OutOfReachError(f"n passes the limit of {limits.SIZE_LENGTH}")
+    from smtcheck.codes.counting import count_classes  # loads NumPy
+
+    census = count_classes(code, n)
     largest = int(census.counts.max())
     (best,) = (census.counts == largest).nonzero()
     listed = tuple(census.residues(int(row)) for row in best[:BEST_LISTED])

@@ -3,15 +3,16 @@
 from pathlib import Path
 
 from smtcheck.errors import EvidenceError
+from smtcheck.kernel import redundancy
 from smtcheck.kernel.exact import check_exact
 from smtcheck.kernel.invariant import check_invariant
 from smtcheck.kernel.refutation import Checked
 from smtcheck.kernel.rules import Lengths
 from smtcheck.kernel.substance import check_substance
-from smtcheck.kernel.witness import replay
+from smtcheck.kernel.witness import about_words, replay
 from smtcheck.results import Result, Verdict, Witness
 from smtcheck.spec import limits
-from smtcheck.spec.model import Claim, Length, Statement
+from smtcheck.spec.model import Claim, Length, Redundancy, Statement
 
 
 def verdict_for(claim: Claim, counterexample: bool) -> Verdict:
@@ -23,20 +24,21 @@ def verdict_for(claim: Claim, counterexample: bool) -> Verdict:
 def check_witness(claim: Claim, n: Length, witness: Witness | None) -> None:
     if witness is None:
         raise EvidenceError("the witness is missing")
-    replay(claim.statement, witness)
+    replay(about_words(claim), witness)
     if not (witness.length >= claim.min_length if n == "all" else witness.length == n):
         raise EvidenceError(f"the witness has length {witness.length}, which is not one of the lengths claimed")
 
 
 def check_certificate(claim: Claim, n: Length, certificate: object, folder: Path) -> Checked:
     """For all n: {"kind": "lengths", "each": [C, ...], "onwards": C}, one length at a time from the claim's least."""
+    statement = about_words(claim)
     if n != "all":
-        return _check_length(claim.statement, n, certificate, folder)
+        return _check_length(statement, n, certificate, folder)
     match certificate:
         case {"kind": "lengths", "each": list(each), "onwards": {"kind": "invariant", "file": name}}:
-            checked = check_invariant(claim.statement, Lengths(claim.min_length + len(each), True), name, folder)
+            checked = check_invariant(statement, Lengths(claim.min_length + len(each), True), name, folder)
             for length, single in enumerate(each, claim.min_length):
-                checked += _check_length(claim.statement, length, single, folder)
+                checked += _check_length(statement, length, single, folder)
             return checked
     raise EvidenceError("the certificate does not cover every length")
 
@@ -51,9 +53,23 @@ def _check_length(statement: Statement, n: int, certificate: object, folder: Pat
     return check_exact(statement, n, certificate, folder)
 
 
+def check_count(claimed: Redundancy, least: int, result: Result) -> None:
+    if result.verdict not in ("proved", "refuted") or result.evidence != "certificate":
+        raise EvidenceError(f"the verdict {result.verdict} does not go with the evidence")
+    if result.witness or result.files or result.substance:
+        raise EvidenceError("a result on the redundancy has no witness, files or example")
+    check = redundancy.check_proof if result.verdict == "proved" else redundancy.check_failure
+    check(claimed, least, result.n, result.certificate, result.class_size)
+
+
 def recheck(claim: Claim, result: Result, folder: Path) -> bool:
     """Raise `EvidenceError` if a stored result does not stand. False if it has nothing that can be rechecked."""
     verdict, evidence = result.verdict, result.evidence
+    if isinstance(claim.statement, Redundancy) and result.decided:
+        check_count(claim.statement, claim.min_length, result)
+        return True
+    if result.class_size is not None:
+        raise EvidenceError("the result has a class size, yet decides no claim on the redundancy")
     if verdict == verdict_for(claim, counterexample=True) and evidence == "witness":
         if result.files or result.certificate:
             raise EvidenceError("the result has both a witness and a certificate")

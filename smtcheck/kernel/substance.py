@@ -6,7 +6,7 @@ from math import prod
 from smtcheck.codes.checksums import moduli, residues
 from smtcheck.codes.words import is_admitted, parse_word
 from smtcheck.errors import EvidenceError, InputError
-from smtcheck.kernel.witness import replay
+from smtcheck.kernel.witness import about_words, replay
 from smtcheck.results import Substance, Witness
 from smtcheck.spec.lowering import lower_step
 from smtcheck.spec.model import Claim, Formula, Length, ListBound, Step
@@ -45,7 +45,7 @@ def check_substance(claim: Claim, n: Length, substance: Substance | None) -> Non
         raise EvidenceError("the result does not say whether the claim is vacuous")
     if substance.status != "live":
         return
-    statement, example = claim.statement, substance.example
+    statement, example = about_words(claim), substance.example
     if example is None:
         if isinstance(statement, Step) or not some_class_is_large(statement, COUNTING_LENGTH if n == "all" else n):
             raise EvidenceError("nothing shows that the claim's premises can hold")

@@ -8,8 +8,15 @@ from smtcheck.codes.words import is_admitted, parse_word, word_text
 from smtcheck.errors import EvidenceError, InputError
 from smtcheck.results import Witness
 from smtcheck.spec import limits
-from smtcheck.spec.model import ListBound, Statement, Step, Word
+from smtcheck.spec.model import Claim, ListBound, Redundancy, Statement, Step, Word
 from smtcheck.spec.syntax import Name
+
+
+def about_words(claim: Claim) -> Statement:
+    """The claim's statement, if it is one that words can refute."""
+    if isinstance(claim.statement, Redundancy):
+        raise EvidenceError("a claim on the redundancy is decided by counting, and not by a search for words")
+    return claim.statement
 
 
 def replay(statement: Statement, witness: Witness) -> None:

@@ -5,16 +5,18 @@ from pathlib import Path
 from time import monotonic
 
 from smtcheck.errors import EvidenceError
-from smtcheck.kernel.judge import check_certificate, check_witness, verdict_for
+from smtcheck.kernel.judge import check_certificate, check_count, check_witness, verdict_for
 from smtcheck.kernel.substance import check_substance
 from smtcheck.results import Result
-from smtcheck.solvers import every_length, strategy
+from smtcheck.solvers import every_length, redundancy, strategy
 from smtcheck.solvers.substance import substance_of
-from smtcheck.solvers.task import Excluded, Exhausted, Finding, Found, Task
-from smtcheck.spec.model import Claim, Length
+from smtcheck.solvers.task import Excluded, Exhausted, Finding, Found, Task, Undecided
+from smtcheck.spec.model import Claim, Length, Redundancy
 
 
 def decide(claim: Claim, n: Length, engine: str, folder: Path, seconds: float, cores: int) -> Result:
+    if isinstance(claim.statement, Redundancy):
+        return _by_counting(claim, claim.statement, n, seconds)
     started = monotonic()
     if n == "all":
         engine, finding = every_length.solve(claim, engine, folder, seconds, cores)
@@ -32,6 +34,24 @@ def decide(claim: Claim, n: Length, engine: str, folder: Path, seconds: float, c
     except EvidenceError as cause:
         result = replace(blank, verdict="error", reason=f"the kernel rejects what {engine} found: {cause}")
     return replace(result, seconds=round(monotonic() - started, 4))
+
+
+def _by_counting(claim: Claim, claimed: Redundancy, n: Length, seconds: float) -> Result:
+    """No other engine can take such a claim, so the choice of engine does not apply to it."""
+    started = monotonic()
+    found = redundancy.solve(claimed, claim.min_length, n, seconds)
+    solved = monotonic()
+    blank = Result(claim.id, n, "unknown", redundancy.ENGINE, solve_seconds=round(solved - started, 4))
+    if isinstance(found, Undecided):
+        result = replace(blank, reason=found.reason)
+    else:
+        result = replace(blank, verdict=verdict_for(claim, counterexample=not found.holds), evidence="certificate")
+        result = replace(result, certificate=found.certificate, class_size=found.figures)
+        try:
+            check_count(claimed, claim.min_length, result)
+        except EvidenceError as cause:
+            result = replace(blank, verdict="error", reason=f"the kernel rejects what counting found: {cause}")
+    return replace(result, check_seconds=round(monotonic() - solved, 4), seconds=round(monotonic() - started, 4))
 
 
 def _judged(claim: Claim, blank: Result, finding: Finding, folder: Path) -> Result:

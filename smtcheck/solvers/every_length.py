@@ -7,6 +7,7 @@ from pathlib import Path
 
 from smtcheck.errors import OutOfReachError
 from smtcheck.kernel.rules import Lengths
+from smtcheck.kernel.witness import about_words
 from smtcheck.solvers import enumeration, sat, strategy
 from smtcheck.solvers.invariant import engine as invariant
 from smtcheck.solvers.stretch import replays
@@ -22,7 +23,7 @@ _QUICK_ENUMERATION = 3.0  # seconds
 
 def solve(claim: Claim, engine: str, folder: Path, seconds: float, cores: int) -> tuple[str, Finding]:
     deadline = time.monotonic() + seconds
-    statement, least = claim.statement, claim.min_length
+    statement, least = about_words(claim), claim.min_length
 
     def task(n: int) -> Task:
         return Task(statement, n, folder, deadline - time.monotonic(), cores)

@@ -7,6 +7,7 @@ from smtcheck.codes.checksums import residues
 from smtcheck.codes.words import is_admitted, word_text
 from smtcheck.errors import OutOfReachError
 from smtcheck.kernel.substance import COUNTING_LENGTH, is_large_class, premises_of, some_class_is_large, uses_checks
+from smtcheck.kernel.witness import about_words
 from smtcheck.results import Substance, Witness
 from smtcheck.solvers import sat
 from smtcheck.solvers.stretch import stretch, stretched_witness
@@ -20,7 +21,7 @@ _examples: dict[Statement, Witness] = {}
 
 
 def substance_of(claim: Claim, n: Length) -> Substance:
-    statement = claim.statement
+    statement = about_words(claim)
     if n != "all":
         return _of_step(statement, n) if isinstance(statement, Step) else _of_list(statement, n)
     if isinstance(statement, ListBound) and some_class_is_large(statement, COUNTING_LENGTH):

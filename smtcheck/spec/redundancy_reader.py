@@ -3,6 +3,7 @@
 from smtcheck.spec.document import Entry
 from smtcheck.spec.formulas import Scope
 from smtcheck.spec.model import Formula
+from smtcheck.spec.notation import plain_notation
 from smtcheck.spec.syntax import Call, Digits, Fold, Name, Read, is_condition, walk
 
 _FUNCTIONS = frozenset({"log2", "ceil", "floor"})
@@ -17,7 +18,10 @@ _WITHHELD = {
 
 
 def read_bits(entry: Entry) -> Formula:
-    bits = Scope(others=_FUNCTIONS, withheld=_WITHHELD).formula(entry)
+    # While `log` is a known name, log_2 could also be read as log[2].
+    has_base = "log_" in plain_notation(str(entry.value))
+    withheld = {name: cause for name, cause in _WITHHELD.items() if not (has_base and name == "log")}
+    bits = Scope(others=_FUNCTIONS, withheld=withheld).formula(entry)
     if is_condition(bits.tree):
         raise entry.error('this is a condition; write the bound alone, such as "log2(n) + 1"')
     for node in walk(bits.tree):
@@ -25,6 +29,8 @@ def read_bits(entry: Entry) -> Formula:
             raise entry.error(f"{node.name} takes its argument in round brackets, as in {node.name}(n)")
         if isinstance(node, Call) and len(node.args) != 1:
             raise entry.error(f"{node.name} takes 1 argument, not {len(node.args)}")
+        if isinstance(node, Fold) and any(isinstance(part, Call) for part in walk(node)):
+            raise entry.error(f"{node.kind}(...) takes whole numbers, so log2, ceil and floor must stand outside it")
         if isinstance(node, Read | Digits) or (isinstance(node, Fold) and node.kind == "word"):
             raise entry.error("a redundancy is a number of bits, so it has no words and no [...]")
     return bits

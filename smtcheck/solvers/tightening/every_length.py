@@ -55,9 +55,9 @@ def tighten_for_all(claims: Sequence[Claim], folder: Path, seconds: float) -> Sa
         for k, check in enumerate(code.checks)
     )
     note = (
-        f"Tried {tried} choices: dropping a check, the constants up to {_LARGEST_CONSTANT}, and every polynomial "
-        "at which the bound rule starts to work, shrinking one modulus at a time in several orders. "
-        "Smaller moduli may work for reasons that the invariant cannot see."
+        f"The search tried {tried} choices of moduli, changing one check at a time. It tried dropping the check, "
+        f"each constant up to {_LARGEST_CONSTANT}, and each polynomial in n that just exceeds how far the sums of two "
+        "confusable words can differ. Smaller moduli may work for reasons that this proof cannot see."
     )
     if None in start:
         return Saving("all", "proved", note, proof.evidence, checks)
@@ -71,7 +71,7 @@ def _necessity(without: Result) -> tuple[bool | None, str]:
     return (
         (True, f"without it, {failure(without)}")
         if without.witness
-        else (None, "neither proved nor refuted without it")
+        else (None, "without it, the claims were neither proved nor refuted")
     )
 
 

@@ -11,6 +11,7 @@ from smtcheck.codes.checksums import checksums, moduli
 from smtcheck.codes.words import parse_word
 from smtcheck.encoders.automaton.polynomial import lift
 from smtcheck.kernel.rules import Lengths
+from smtcheck.kernel.witness import about_words
 from smtcheck.results import Result, Witness
 from smtcheck.solvers import enumeration
 from smtcheck.solvers.strategy import attempt
@@ -40,7 +41,11 @@ def tighten_at(claims: Sequence[Claim], n: int, folder: Path, seconds: float) ->
         ]
         best = min(ends, key=_cost)
     if best != start and (proof := weakest(claims, _texts(best), n, folder, seconds)).verdict != "proved":
-        return Saving(n, "unknown" if proof.verdict == "unknown" else "error", f"With {best}, {failure(proof)}")
+        return Saving(
+            n,
+            "unknown" if proof.verdict == "unknown" else "error",
+            f"With the moduli {best} that the search found, {failure(proof)}",
+        )
     checks = tuple(
         TightenedCheck(check.name, old, new, *need)
         for check, old, new, need in zip(code.checks, _texts(start), _texts(best), necessity, strict=True)
@@ -63,7 +68,7 @@ class _Search:
         self._deadline = monotonic() + seconds
         self._lengths = Lengths(n, False)
         self._rules = Rules(claims, self._lengths)
-        cost = sum(enumeration.estimated_seconds(claim.statement, n, 1) for claim in claims)
+        cost = sum(enumeration.estimated_seconds(about_words(claim), n, 1) for claim in claims)
         self.exact = cost * _TRIALS_WORTH_MAKING <= seconds
         # Each counterexample refutes every choice of moduli that divide the differences of its sums.
         self._refutations: list[tuple[list[tuple[int, ...]], str]] = []
@@ -91,7 +96,7 @@ class _Search:
         if chosen in self._working or self._refutation(chosen):
             return chosen in self._working
         for claim in self._claims:
-            task = Task(with_moduli(claim, _texts(chosen)).statement, self._n, self._folder)
+            task = Task(about_words(with_moduli(claim, _texts(chosen))), self._n, self._folder)
             finding = attempt(partial(enumeration.solve, task))
             if isinstance(finding, Found):
                 self._remember(claim, finding.witness)
@@ -104,17 +109,17 @@ class _Search:
         if self.by_rules(without) or (self.exact and self.works(without)):
             return False, "the claims hold without it"
         for claim in () if self.exact else self._claims:
-            if witness := stretched_witness(with_moduli(claim, _texts(without)).statement, self._n):
+            if witness := stretched_witness(about_words(with_moduli(claim, _texts(without))), self._n):
                 self._remember(claim, witness)
         how = self._refutation(without)
-        return (True, f"without it, {how}") if how else (None, "neither proved nor refuted without it")
+        return (True, f"without it, {how}") if how else (None, "without it, the claims were neither proved nor refuted")
 
     def _remember(self, claim: Claim, witness: Witness) -> None:
         code = claim.statement.code
         first, *others = (checksums(code, parse_word(word, code.alphabet)) for word in witness.codewords)
         gaps = [tuple(a - b for a, b in zip(first, other, strict=True)) for other in others]
         result = Result(claim.id, self._n, "refuted", "", witness=witness)
-        self._refutations.append((gaps, failure(result) if self._n <= 32 else f"{claim.id} fails"))
+        self._refutations.append((gaps, failure(result) if self._n <= 32 else f"the claim {claim.id} fails"))
 
     def _refutation(self, chosen: _Moduli) -> str | None:
         for gaps, how in self._refutations:
@@ -125,14 +130,15 @@ class _Search:
         return None
 
     def account(self) -> str:
-        if not self.exact:
-            scope = (
-                "only the moduli that the invariant can prove, since this length is too long to enumerate repeatedly"
-            )
-        else:
-            scope = "every smaller value of one modulus at a time, in several orders"
-        ending = " The time ran out first." if self._cut_short else ""
+        scope = (
+            "It tried every smaller modulus."
+            if self.exact
+            else "There are too many words of this length to try every modulus, so it tried small constants and those "
+            "that just exceed how far the sums of two confusable words can differ."
+        )
+        ending = " The time ran out first; --seconds allows more." if self._cut_short else ""
         return (
-            f"Tried {len(self._tried)} choices: {scope}.{ending} Working is not monotone in a modulus, so a larger "
-            "value may fail, and changing several at once may do better."
+            f"The search tried {len(self._tried)} choices of moduli, changing one check at a time. {scope}{ending} "
+            "Success is not monotone: a modulus larger than one that works can still fail. Changing several moduli at "
+            "once may do better."
         )

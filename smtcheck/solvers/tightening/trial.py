@@ -9,6 +9,7 @@ from typing import TypeVar
 from smtcheck.encoders.automaton.polynomial import Polynomial
 from smtcheck.errors import OutOfReachError
 from smtcheck.kernel.rules import Lengths, largest_difference
+from smtcheck.kernel.witness import about_words
 from smtcheck.results import Result
 from smtcheck.solvers.decide import decide
 from smtcheck.solvers.invariant.engine import THOROUGH, best_abstraction
@@ -37,9 +38,13 @@ def weakest(claims: Sequence[Claim], moduli: Sequence[str | None], n: Length, fo
 
 def failure(result: Result) -> str:
     if result.witness is None:
-        return f"{result.claim} is undecided: {result.reason}"
-    words, received = ", ".join(result.witness.codewords), result.witness.received or "the empty word"
-    return f"{result.claim} fails at n = {result.witness.length}: {words} give {received}"
+        return f"the claim {result.claim} is undecided: {result.reason}"
+    *others, last = result.witness.codewords
+    return (
+        f"the claim {result.claim} fails at n = {result.witness.length}: the words {', '.join(others)} and {last} "
+        f"lie in one code, and {'both' if len(others) == 1 else 'all'} can be received as "
+        f"{result.witness.received or 'the empty word'}"
+    )
 
 
 def nothing_to_save(result: Result) -> Saving:
@@ -77,7 +82,7 @@ class Rules:
     def __init__(self, claims: Sequence[Claim], lengths: Lengths) -> None:
         self._names = [check.name for check in claims[0].statement.code.checks]
         try:
-            self._abstractions = [best_abstraction(claim.statement, lengths, THOROUGH) for claim in claims]
+            self._abstractions = [best_abstraction(about_words(claim), lengths, THOROUGH) for claim in claims]
         except OutOfReachError:
             self._abstractions = []
 

@@ -1,0 +1,126 @@
+"""At most how many classes a code has.
+
+A check with modulus m sorts the words into at most m classes. One with no modulus sorts them into at most as many as
+there are whole numbers from its least possible sum to its greatest. The code has at most the product of these numbers,
+provided that every check has a value for every word.
+"""
+
+from dataclasses import fields
+from functools import lru_cache
+
+from smtcheck.codes.checksums import moduli
+from smtcheck.encoders.automaton.compiler import HERE
+from smtcheck.encoders.automaton.definedness import provisos, sequence_provisos
+from smtcheck.encoders.automaton.moments import as_polynomial, never_negative
+from smtcheck.encoders.automaton.polynomial import Polynomial, lift
+from smtcheck.errors import OutOfReachError
+from smtcheck.kernel.rules import Lengths
+from smtcheck.spec.lowering import lower_on_word
+from smtcheck.spec.model import Check, Code, Formula
+from smtcheck.spec.syntax import Expr, Fold, Name, Num, Op, Symbol, is_condition, op, substitute, walk
+
+# Anything more that a code may say, such as a constraint on its words, would change the count.
+_UNDERSTOOD = {"alphabet", "exclude_constant", "checks", "sequences"} | {"name", "term", "low", "high", "modulus"}
+
+
+@lru_cache(maxsize=64)
+def require_understood(code: Code) -> None:
+    """The classes must be all the words, less perhaps the constant ones, sorted by sums under fixed moduli."""
+    parts: list[Code | Check] = [code, *code.checks]
+    for part in parts:
+        for field in fields(part):
+            if field.name not in _UNDERSTOOD and getattr(part, field.name) != field.default:
+                raise OutOfReachError(f"counting does not take a code with `{field.name}`")
+    for check in code.checks:
+        if check.modulus and _reads_the_word(code, check.modulus):
+            raise OutOfReachError(f"counting does not take the modulus of {check.name}, which reads the word")
+
+
+def _reads_the_word(code: Code, formula: Formula, seen: frozenset[str] = frozenset()) -> bool:
+    read = {node.sequence for node in walk(lower_on_word(code, formula, "x")) if isinstance(node, Symbol)}
+    unseen = [sequence for sequence in code.sequences if sequence.name in read - seen]
+    return None in read or any(_reads_the_word(code, s.value, seen | {s.name}) for s in unseen)
+
+
+def class_factors(code: Code, lengths: Lengths) -> list[Polynomial]:
+    """For each check, a polynomial in n whose values are whole, positive, and at least its number of residues."""
+    require_understood(code)
+    for divisor in _divisors(code):
+        _require_positive(divisor, lengths, f"the divisor {divisor}")
+    factors = []
+    for number, check in enumerate(code.checks):
+        try:
+            if check.modulus is None:
+                factor = _number_of_sums(code, check, lengths)
+            elif lengths.onwards:
+                factor = whole_polynomial(lower_on_word(code, check.modulus, "x"), lengths)
+            else:
+                factor = lift(moduli(code, lengths.least)[number] or 0)
+            _require_positive(factor, lengths, str(factor))
+        except OutOfReachError as cause:
+            what = "the range of the sum" if check.modulus is None else "the modulus"
+            raise OutOfReachError(f"{what} of {check.name} is of no use to counting: {cause}") from None
+        factors.append(lengths.fix(factor))
+    return factors
+
+
+def whole_polynomial(expr: Expr, lengths: Lengths) -> Polynomial:
+    """The polynomial in n that an expression in whole numbers equals."""
+    for divisor in provisos(expr):
+        _require_positive(divisor, lengths, f"the divisor {divisor}")
+    return as_polynomial(expr)
+
+
+def _require_positive(value: Polynomial, lengths: Lengths, name: str) -> None:
+    if lengths.sign(value) <= 0:
+        raise OutOfReachError(f"{name} is not evidently positive")
+
+
+@lru_cache(maxsize=64)
+def _divisors(code: Code) -> tuple[Polynomial, ...]:
+    """Where these are positive, every sum has a value."""
+    found = list(sequence_provisos(code))
+    for check in code.checks:
+        try:
+            found += provisos(Fold("sum", "i", *_lowered(code, check)))
+        except OutOfReachError as cause:
+            raise OutOfReachError(f"{check.name} may have no value: {cause}") from None
+    return tuple(found)
+
+
+def _lowered(code: Code, check: Check) -> tuple[Expr, Expr, Expr]:
+    low, high, term = (lower_on_word(code, part, "x") for part in (check.low, check.high, check.term))
+    return low, high, term
+
+
+def _number_of_sums(code: Code, check: Check, lengths: Lengths) -> Polynomial:
+    low, high, term = _lowered(code, check)
+    first, last = as_polynomial(low), as_polynomial(high)
+    _require_positive(last - first + 2, lengths, "the number of its terms")
+    start = None if first.constant is None else int(first.constant)
+    least, most = _extremes(code, substitute(term, "i", Name(HERE)), start)
+    return (most - least).summed(first, last) + 1
+
+
+def _extremes(code: Code, term: Expr, start: int | None) -> tuple[Polynomial, Polynomial]:
+    """Polynomials in i and n with whole values, between which the term lies for every word and each i >= start."""
+    match term:
+        case Symbol(_, None, _):
+            return lift(0), lift(code.alphabet - 1)
+        case Symbol(_, str(name), _) if (sequence := code.sequence(name)) and is_condition(sequence.value.tree):
+            return lift(0), lift(1)
+        case Op("%", (_, Num(divisor))) if divisor > 0:
+            return lift(0), lift(divisor - 1)
+        case _ if is_condition(term):
+            return lift(0), lift(1)
+        case _ if not any(isinstance(node, Symbol) for node in walk(term)):
+            return as_polynomial(term, start), as_polynomial(term, start)
+        case Op("neg", (operand,)):
+            return _extremes(code, op("-", Num(0), operand), start)
+        case Op("+" | "-" | "*" as sign, (left, right)):
+            (a, b), (c, d) = _extremes(code, left, start), _extremes(code, right, start)
+            if sign != "*":
+                return (a + c, b + d) if sign == "+" else (a - d, b - c)
+            if never_negative(a, start) and never_negative(c, start):
+                return a * c, b * d
+    raise OutOfReachError("its terms have no evident bounds")
