@@ -12,9 +12,10 @@ from smtcheck.errors import EvidenceError, InputError, OutOfReachError
 from smtcheck.jobs.plan import DEFAULT_TIMEOUT, Lengths, Options, Question, plan, read_lengths
 from smtcheck.results import Run
 from smtcheck.spec import loader
-from smtcheck.spec.model import Claim, Spec
+from smtcheck.spec.model import Claim, Redundancy, Spec
 
 if TYPE_CHECKING:
+    from smtcheck.codes.received import Received
     from smtcheck.codes.sizes import Sizes
     from smtcheck.jobs.runner import Observer
     from smtcheck.jobs.verification import Verification
@@ -94,14 +95,14 @@ def verify(directory: PathLike, *, claims: str | Iterable[str] = (), n: Lengths 
 
 def verify_proof(cnf: PathLike, proof: PathLike) -> ProofSize:
     """Raise `EvidenceError` unless the LRAT proof, text or binary, refutes the DIMACS formula."""
-    from smtcheck.kernel.lrat import check_proof
+    from smtcheck.jobs.proof_files import check_proof_files
 
     for path in map(Path, (cnf, proof)):
         if not path.exists() or path.is_dir():
             raise InputError(f"{path}: no such file")
         if not os.access(path, os.R_OK):
             raise InputError(f"{path}: no permission to read it")
-    return check_proof(Path(cnf), Path(proof))
+    return check_proof_files(Path(cnf), Path(proof))
 
 
 def open_run(directory: PathLike) -> Run:
@@ -129,6 +130,11 @@ def export(spec: SpecLike, *, claim: str, n: int, format: str = "dimacs") -> str
         raise InputError(f"{format!r} is not an export format: choose from {', '.join(EXPORT_FORMATS)}")
     loaded = load_spec(spec)
     chosen, length = _one_claim(loaded, claim), _one_length(n)
+    if isinstance(chosen.statement, Redundancy):
+        raise InputError(
+            f"cannot export {chosen.id}: a redundancy is decided by counting, so there is no formula for a solver; "
+            "`smtcheck size` gives the count"
+        )
     probe([Question(chosen, length)])
     try:
         if format == "smt2":
@@ -143,20 +149,27 @@ def export(spec: SpecLike, *, claim: str, n: int, format: str = "dimacs") -> str
 
 
 def size(spec: SpecLike, n: int) -> Sizes:
-    """Count the classes of words of length n: the largest, its residues and its redundancy."""
-    from smtcheck.codes.sizes import class_sizes
+    """Count the classes of words of length n: the largest, its residues, and whether it meets each redundancy claim."""
+    from smtcheck.codes.sizes import sizes_of
 
-    return class_sizes(load_spec(spec).code, _integer(n, "n"))
+    return sizes_of(load_spec(spec), _integer(n, "n"))
 
 
-def decode(spec: SpecLike, word: str, n: int, residues: Sequence[int]) -> list[str]:
+def decode(spec: SpecLike, word: str | Iterable[int | str], n: int, residues: Sequence[int]) -> list[str]:
     """The codewords of length n, with one residue for each check, that the channel can turn into `word`."""
     from smtcheck.codes import decoding
-    from smtcheck.codes.words import parse_word, word_text
+    from smtcheck.codes.words import word_text
 
-    loaded = load_spec(spec)
-    received, wanted = parse_word(word, loaded.code.alphabet), [_integer(residue, "a residue") for residue in residues]
+    loaded, wanted = load_spec(spec), [_integer(residue, "a residue") for residue in residues]
+    received = read_received(loaded, word, n).word
     return list(map(word_text, decoding.decode(loaded.code, loaded.channels, received, _integer(n, "n"), wanted)))
+
+
+def read_received(spec: Spec, word: str | Iterable[int | str], n: int) -> Received:
+    """How `decode` reads its word, for the command line to show."""
+    from smtcheck.codes import decoding, received
+
+    return received.read_received(word, spec.code.alphabet, decoding.received_lengths(spec.channels, _integer(n, "n")))
 
 
 def tighten(spec: SpecLike, *, n: Lengths = "all", seconds: float = 30.0) -> Tightened:

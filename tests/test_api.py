@@ -34,7 +34,7 @@ def test_assert_holds(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     smtcheck.assert_holds("scn", "lemma1.i", n=4)
     assert not list(tmp_path.iterdir())
-    with pytest.raises(AssertionError, match=r"(?s)single at n = 4 is refuted.*residues"):
+    with pytest.raises(AssertionError, match=r"(?s)single at n = 4 is refuted.*residue"):
         smtcheck.assert_holds(write(tmp_path / "broken.toml", BROKEN_VT), n=4)
     with pytest.raises(AssertionError, match=r"undecided.*timeout"):
         smtcheck.assert_holds("scn", "theorem1", n=30, engine="sat", timeout=0.05)

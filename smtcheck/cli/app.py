@@ -1,5 +1,6 @@
 """The table of commands."""
 
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -35,16 +36,35 @@ def smtcheck(
 ) -> None:
     """Check claims about error-correcting codes, with a counterexample or a proof that anyone can recheck.
 
-    Exit codes: 0 as the spec expects; 1 otherwise, or evidence rejected; 2 bad usage or input; 3 undecided;
-    4 internal error; 130 interrupted.
+    A spec is a small TOML file that gives a code, a channel and some claims about them. Several come with smtcheck.
+
+    \b
+    To start:
+      smtcheck list             name the specs that come with smtcheck
+      smtcheck check vt -n all  prove one of them for every length
+      smtcheck check --help     explain a command
+
+    \b
+    Exit codes:
+      0    every claim came out as the spec expects
+      1    a claim did not, or its evidence was rejected
+      2    the command or its input is wrong
+      3    something is undecided
+      4    an internal error
+      130  interrupted
     """
 
 
-app.command()(check)
-app.command()(verify)
-app.command()(report)
-app.command()(export)
-app.command("list")(list_specs)
-app.command()(tighten)
-app.command()(size)
-app.command()(decode)
+_COMMANDS: dict[str, Callable[..., None]] = {
+    "check": check,
+    "verify": verify,
+    "report": report,
+    "export": export,
+    "list": list_specs,
+    "tighten": tighten,
+    "size": size,
+    "decode": decode,
+}
+for _name, _command in _COMMANDS.items():
+    # A summary that is given outright wraps, where one taken from the help would be cut off.
+    app.command(_name, short_help=(_command.__doc__ or "").partition("\n")[0])(_command)

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from smtcheck import api
+from smtcheck.cli.arguments import SpecArgument, load_and_warn
 from smtcheck.cli.output import emit, say
 from smtcheck.errors import InputError
 from smtcheck.spec import limits
@@ -18,18 +19,38 @@ _RESIDUE_DIGITS = 4_000
 
 
 def decode(
-    spec: Annotated[str, typer.Argument(metavar="SPEC", help="A path or a bundled name.")],
-    word: Annotated[str, typer.Argument(metavar="WORD", help="The received word, or - to read standard input.")],
-    n: Annotated[int, typer.Option("-n", metavar="N", help="The length of a codeword.")],
-    residues: Annotated[str, typer.Option(metavar="A,B,C", help="The code: a residue for each check, in order.")] = "",
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    spec: SpecArgument,
+    word: Annotated[
+        str,
+        typer.Argument(
+            metavar="WORD", help='The received word, such as 0110, "0,1,1,0" or "10 11 3". - reads standard input.'
+        ),
+    ],
+    n: Annotated[int, typer.Option("-n", metavar="N", help="The length of the word that was sent.")],
+    residues: Annotated[
+        str,
+        typer.Option(metavar="A,B,C", help="The value of each check on the word that was sent, in the spec's order."),
+    ] = "",
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of one codeword a line.")] = False,
 ) -> None:
-    """List the codewords that a received word may have come from, one a line."""
-    loaded, wanted = api.load_spec(spec), _parse_residues(residues)
-    received = "".join((_standard_input() if word == "-" else word).split())
-    codewords = api.decode(loaded, received, n, wanted)
+    """List the codewords that the channel can turn into WORD.
+
+    The residues choose one code from the family that the spec describes; `smtcheck size` names those of the largest.
+    Symbols above 9 are printed as the letters a to f.
+
+    \b
+    Example: smtcheck decode scn 100001 -n 7 --residues 3,12,37
+    """
+    from smtcheck.codes.words import word_text
+
+    loaded, wanted = load_and_warn(spec), _parse_residues(residues)
+    received = api.read_received(loaded, _standard_input() if word == "-" else word, n)
+    if received.notice:
+        say(f"smtcheck: warning: in the word, {received.notice}")
+    text = word_text(received.word)
+    codewords = api.decode(loaded, text, n, wanted)
     if as_json:
-        emit(json.dumps({"n": n, "residues": wanted, "received": received, "codewords": codewords}) + "\n")
+        emit(json.dumps({"n": n, "residues": wanted, "received": text, "codewords": codewords}) + "\n")
     elif codewords:
         emit("".join(f"{codeword}\n" for codeword in codewords))
     else:
@@ -37,7 +58,9 @@ def decode(
 
 
 def _parse_residues(text: str) -> list[int]:
-    parts = [part.strip().replace("−", "-") for part in text.split(",")] if text.strip() else []
+    from smtcheck.codes.received import list_items
+
+    parts = list_items(text.replace("−", "-"))
     for part in parts:
         if not re.fullmatch(rf"[-+]?[0-9]{{1,{_RESIDUE_DIGITS}}}", part):
             raise InputError(

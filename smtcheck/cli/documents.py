@@ -6,43 +6,63 @@ from typing import Annotated
 import typer
 
 from smtcheck import api
-from smtcheck.cli.output import emit, printable
+from smtcheck.cli.arguments import SpecArgument, load_and_warn
+from smtcheck.cli.output import emit, printable, warn
 from smtcheck.spec.lengths import format_lengths
 from smtcheck.spec.loader import bundled_names
 from smtcheck.spec.model import Claim
 from smtcheck.spec.restate import restate_claim
 
-Output = Annotated[Path | None, typer.Option("-o", "--output", metavar="FILE", help="Default: standard output.")]
+Output = Annotated[
+    Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write to this file instead of standard output.")
+]
 
 
 def report(
-    directory: Annotated[Path, typer.Argument(metavar="DIR", help="A run directory.")],
+    directory: Annotated[Path, typer.Argument(metavar="DIR", help="The folder in which `check` kept its results.")],
     format: Annotated[str, typer.Option("--format", metavar="NAME", help="md, html, json, csv, tex or junit.")] = "md",
     output: Output = None,
 ) -> None:
-    """Write a run's report."""
-    emit(api.render_report(directory, format=format), output)
+    """Write a report on the results of an earlier check.
+
+    The results are taken as they are stored. To recheck them, use `smtcheck verify`.
+
+    \b
+    Example: smtcheck report smtcheck-runs/scn-1 --format html -o scn.html
+    """
+    run = api.open_run(directory)
+    warn(run.spec)
+    emit(api.render_report(run, format=format), output)
 
 
 def export(
-    spec: Annotated[str, typer.Argument(metavar="SPEC", help="A path or a bundled name.")],
-    n: Annotated[int, typer.Option("-n", metavar="N", help="The length.")],
-    claim: Annotated[str, typer.Option(metavar="ID", help="The claim.")],
-    format: Annotated[str, typer.Option("--format", metavar="NAME", help="dimacs or smt2.")] = "dimacs",
+    spec: SpecArgument,
+    n: Annotated[int, typer.Option("-n", metavar="N", help="The length of the codewords.")],
+    claim: Annotated[str, typer.Option(metavar="ID", help="The claim's id, as `smtcheck list SPEC` shows it.")],
+    format: Annotated[
+        str, typer.Option("--format", metavar="NAME", help="dimacs for a SAT solver, or smt2 for an SMT solver.")
+    ] = "dimacs",
     output: Output = None,
 ) -> None:
-    """Write the exact instance, for any solver. It is unsatisfiable if and only if the claim holds."""
-    emit(api.export(spec, claim=claim, n=n, format=format), output)
+    """Write a claim at one length as input for another solver.
+
+    The solutions of the formula are the counterexamples to the claim. So a solver answers "unsatisfiable" if and only
+    if the claim holds at that length.
+
+    \b
+    Example: smtcheck export vt -n 8 --claim main -o vt.cnf
+    """
+    emit(api.export(load_and_warn(spec), claim=claim, n=n, format=format), output)
 
 
 def list_specs(
-    spec: Annotated[str | None, typer.Argument(metavar="[SPEC]", help="A path or a bundled name.")] = None,
+    spec: Annotated[str | None, typer.Argument(metavar="[SPEC]", help="A spec file, or a bundled spec's name.")] = None,
 ) -> None:
-    """List the bundled specs, or one spec's claims."""
+    """List the specs that come with smtcheck, or one spec's claims."""
     if spec is None:
         rows = [(name, api.load_spec(name).title) for name in bundled_names()]
     else:
-        rows = [(claim.id, _description(claim)) for claim in api.load_spec(spec).claims]
+        rows = [(claim.id, _description(claim)) for claim in load_and_warn(spec).claims]
     width = max((len(printable(name)) for name, _ in rows), default=0)
     emit("".join(f"{printable(name):{width}}  {printable(text)}\n" for name, text in rows))
 

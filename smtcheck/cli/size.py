@@ -1,36 +1,72 @@
 """The `size` command."""
 
 import json
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from smtcheck import api
+from smtcheck.cli.arguments import SpecArgument, load_and_warn
 from smtcheck.cli.output import emit, printable
+
+if TYPE_CHECKING:
+    from smtcheck.codes.sizes import BoundMet, Sizes
 
 _RESIDUES_SHOWN = 10
 
 
 def size(
-    spec: Annotated[str, typer.Argument(metavar="SPEC", help="A path or a bundled name.")],
-    n: Annotated[int, typer.Option("-n", metavar="N", help="The length.")],
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    spec: SpecArgument,
+    n: Annotated[int, typer.Option("-n", metavar="N", help="The length of the codewords.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")] = False,
 ) -> None:
-    """Count the words of each code: the largest, its residues and its redundancy."""
-    loaded = api.load_spec(spec)
+    """Find the size and redundancy of the largest code of length N.
+
+    The spec's checks sort the words into classes, one for each choice of residues, and each class is a code. This
+    counts every class exactly, and says whether the largest meets each claim that the spec makes on the redundancy.
+
+    \b
+    Example: smtcheck size vt -n 6
+    """
+    loaded = load_and_warn(spec)
     sizes, names = api.size(loaded, n), [check.name for check in loaded.code.checks]
     if as_json:
         emit(json.dumps({"checks": names, **sizes.to_json()}) + "\n")
         return
-    best = [",".join(map(str, residues)) for residues in sizes.best_residues[:_RESIDUES_SHOWN]]
-    if sizes.best_count > len(best):
-        best.append(f"and {sizes.best_count - len(best)} more")
-    rows = [
-        ("words", f"{sizes.words} of length {n}"),
-        ("non-empty classes", str(sizes.classes)),
-        ("largest class", str(sizes.largest)),
-        ("redundancy", f"{sizes.redundancy:.3f} bits"),
+    paragraphs = [_figures(sizes), _best(sizes, names), [_verdict(bound, n) for bound in sizes.claims]]
+    emit("\n".join("".join(f"{printable(line)}\n" for line in lines) for lines in paragraphs if lines))
+
+
+def _counted(count: int, one: str, several: str) -> str:
+    return f"{count} {one if count == 1 else several}"
+
+
+def _figures(sizes: "Sizes") -> list[str]:
+    n, q = sizes.n, sizes.alphabet
+    words = f"{sizes.words} words of length {n}" + " that are not constant" * (sizes.words < q**n)
+    whole = n if q == 2 else f"{n} log2({q})"
+    return [
+        f"The checks sort the {words} into {_counted(sizes.classes, 'class', 'classes')}. Each class is a code.",
+        "",
+        f"words in the largest class      {sizes.largest}",
+        f"redundancy of that class        {sizes.redundancy:.3f} bits, which is {whole} - log2({sizes.largest})",
     ]
-    if names:
-        rows += [("best residues", printable(",".join(names))), *(("", line) for line in best)]
-    emit("".join(f"{label:19}{text}\n" for label, text in rows))
+
+
+def _best(sizes: "Sizes", names: list[str]) -> list[str]:
+    if not names:
+        return []
+    shown = sizes.best_residues[:_RESIDUES_SHOWN]
+    lines = ["  " + ", ".join(f"{name} = {value}" for name, value in zip(names, row, strict=True)) for row in shown]
+    if sizes.best_count > len(shown):
+        lines.append(f"  and {sizes.best_count - len(shown)} more")
+    which = (
+        "The largest class is the one" if sizes.best_count == 1 else f"{sizes.best_count} classes are that large, those"
+    )
+    return [f"{which} where the checks have these residues:", *lines]
+
+
+def _verdict(bound: "BoundMet", n: int) -> str:
+    verdict = {True: "holds", False: "fails", None: "is undecided"}[bound.holds]
+    needs = "" if bound.needed is None else f": it needs a class of at least {_counted(bound.needed, 'word', 'words')}"
+    return f"The claim {bound.claim} (at most {bound.bound} bits) {verdict} at n = {n}{needs}."

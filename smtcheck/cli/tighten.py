@@ -7,23 +7,44 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from smtcheck import api
+from smtcheck.cli.arguments import SpecArgument, load_and_warn
 from smtcheck.cli.output import emit, printable, say
 from smtcheck.spec.restate import restate
 
 if TYPE_CHECKING:
     from smtcheck.solvers.tightening import Saving
+    from smtcheck.solvers.tightening.outcome import TightenedCheck
 
 _EXIT_CODES = {"error": 4, "refuted": 1, "unknown": 3}
+_GROUNDS = {
+    "certificate": "by a proof that was checked independently of the search",
+    "enumeration": "by trying every word",
+    "solver": "on a solver's word",
+}
 
 
 def tighten(
-    spec: Annotated[str, typer.Argument(metavar="SPEC", help="A path or a bundled name.")],
-    n: Annotated[str, typer.Option("-n", metavar="LENGTHS", help="12, 8..12 or all.")] = "all",
-    output: Annotated[Path | None, typer.Option("-o", metavar="FILE", help="Write the new spec here.")] = None,
-    seconds: Annotated[float, typer.Option("--seconds", help="How long to search at each length.")] = 30,
+    spec: SpecArgument,
+    n: Annotated[
+        str,
+        typer.Option("-n", metavar="LENGTHS", help="12 or 8..12 for the best numbers there, or all for formulas in n."),
+    ] = "all",
+    output: Annotated[
+        Path | None, typer.Option("-o", metavar="FILE", help="Write a spec with the new moduli to this file.")
+    ] = None,
+    seconds: Annotated[
+        float, typer.Option("--seconds", metavar="SECONDS", help="How long to search at each length.")
+    ] = 30,
 ) -> None:
-    """Find the checks that can go, and smaller moduli that keep the list size."""
-    loaded = api.load_spec(spec)
+    """Look for smaller moduli, and for checks that can be dropped.
+
+    Smaller moduli mean fewer classes, and so less redundancy. The spec's claims on the list size must go on holding,
+    and they are proved again with whatever is found. The result is the best found, and need not be the least possible.
+
+    \b
+    Example: smtcheck tighten scn -o smaller.toml
+    """
+    loaded = load_and_warn(spec)
     if output is not None and output.exists() and Path(spec).exists() and output.samefile(spec):
         raise typer.BadParameter("it would overwrite the spec, and lose its comments and steps", param_hint="-o")
     say("\n".join(restate(loaded, [])))
@@ -31,33 +52,46 @@ def tighten(
     emit("\n".join(map(_describe, tightened.savings)))
     if output is not None and tightened.spec_text is not None:
         emit(tightened.spec_text, output)
-        say(f"The new spec is in {output}. It keeps the claims with a list size.")
+        say(f"The new spec is in {output}. Of the claims, it keeps only those on the list size.")
     verdicts = {saving.verdict for saving in tightened.savings}
     raise typer.Exit(next((code for verdict, code in _EXIT_CODES.items() if verdict in verdicts), 0))
 
 
 def _describe(saving: "Saving") -> str:
-    where = "For all n" if saving.n == "all" else f"At n = {saving.n}"
+    where = "For every n" if saving.n == "all" else f"At n = {saving.n}"
     if saving.verdict != "proved":
-        return "".join(f"{printable(line)}\n" for line in f"{where}: {saving.verdict}. {saving.note}".splitlines())
-    rows = [("check", "modulus", "found", "needed?")]
+        return _wrapped(f"{where}, nothing was tightened ({saving.verdict}). {saving.note}")
+    rows = [("check", "modulus in the spec", "smallest found")]
     for check in saving.checks:
-        needed = {True: "yes", False: "no", None: "unknown"}[check.needed]
-        after = "drop it" if check.after == "1" else check.after or "none"
-        rows.append((check.name, check.before or "none", after, f"{needed}: {check.why}"))
+        after = "drop the check" if check.after == "1" else check.after or "none"
+        rows.append((check.name, check.before or "none", after + " (no change)" * (check.after == check.before)))
     widths = [max(len(row[k]) for row in rows) for k in range(3)]
-    lines = [f"{where}: {_saved(saving)}. Proved with the moduli found; evidence: {saving.evidence}.", ""]
-    lines += ["  " + printable("  ".join([*map(str.ljust, row[:3], widths), row[3]])) for row in rows]
-    return "\n".join([*lines, "", fill(saving.note, 100), ""])
+    table = "".join(f"  {printable('  '.join(map(str.ljust, row, widths)).rstrip())}\n" for row in rows)
+    proved = f"The list size is proved with the moduli found, {_GROUNDS[saving.evidence or 'solver']}."
+    needs = "Can one check be dropped, if the others stay as in the spec?\n" + "".join(map(_need, saving.checks))
+    return "\n".join([_wrapped(f"{where}, {_saved(saving)}."), table, _wrapped(proved), needs, _wrapped(saving.note)])
+
+
+def _need(check: "TightenedCheck") -> str:
+    answer = {True: "is needed", False: "can be dropped", None: "may be needed"}[check.needed]
+    return _wrapped(f"{check.name} {answer}: {check.why}.", indent="  ")
+
+
+def _wrapped(text: str, indent: str = "") -> str:
+    lines = (
+        fill(printable(line), 100, initial_indent=indent, subsequent_indent=2 * indent, break_long_words=False)
+        for line in text.splitlines()
+    )
+    return "".join(f"{line}\n" for line in lines)
 
 
 def _saved(saving: "Saving") -> str:
     if all(check.after == check.before for check in saving.checks):
-        return "no saving found"
+        return "no smaller moduli were found"
     if saving.bits is None:
-        return "smaller moduli found"
+        return "smaller moduli were found"
+    bits = f"{saving.bits:.2f}"
     if saving.log_n_bits:
-        return (
-            f"{saving.log_n_bits} log n {'-' if saving.bits < 0 else '+'} {abs(saving.bits):.2f} bits saved as n grows"
-        )
-    return f"{saving.bits:.2f} bits saved" + " as n grows" * (saving.n == "all")
+        bits = f"{saving.log_n_bits} log2 n {'-' if saving.bits < 0 else '+'} {abs(saving.bits):.2f}"
+    growing = " as n grows" * (saving.n == "all")
+    return f"smaller moduli work: {bits} bits saved{growing}, in log2 of the product of the moduli"

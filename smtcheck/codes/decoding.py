@@ -14,26 +14,45 @@ from smtcheck.spec.model import Channel, Code, Word
 def decode(code: Code, channels: Sequence[Channel], received: Word, n: int, residues: Sequence[int]) -> list[Word]:
     """The codewords, in order. `InputError` for input that the spec rules out, and past the limits."""
     valid_length(n, limits.DECODE_LENGTH)
-    _check_received(code, channels, received, n)
+    _check_received(code, channels, received, n, residues)
     _check_residues(code, n, residues)
+    return _codewords(code, fitting(channels, len(received), n), received, n, residues)
+
+
+def received_lengths(channels: Sequence[Channel], n: int) -> list[int]:
+    return sorted({n + channel.growth for channel in channels if channel.deletions + channel.burst <= n})
+
+
+def _codewords(code: Code, channels: list[Channel], received: Word, n: int, residues: Sequence[int]) -> list[Word]:
     from smtcheck.codes.candidates import matching_preimages  # loads NumPy
 
     try:
-        words = matching_preimages(code, fitting(channels, len(received), n), received, n, tuple(residues))
+        words = matching_preimages(code, channels, received, n, tuple(residues))
     except OutOfReachError as cause:
         raise InputError(f"this word cannot be decoded at n = {n}: {cause}") from None
     return sorted(word for word in words if is_admitted(code, word))
 
 
-def _check_received(code: Code, channels: Sequence[Channel], received: Word, n: int) -> None:
+def _check_received(code: Code, channels: Sequence[Channel], received: Word, n: int, residues: Sequence[int]) -> None:
     if not channels:
         raise InputError("the spec has no [[channel]], so there is nothing to decode")
-    if not fitting(channels, len(received), n):
-        lengths = sorted({n + channel.growth for channel in channels if channel.deletions + channel.burst <= n})
-        delivered = f"gives {' or '.join(map(str, lengths))}" if lengths else "has too few symbols to delete"
-        raise InputError(f"the received word has {len(received)} symbols, and at n = {n} the channel {delivered}")
     if not set(received) <= set(range(code.alphabet)):
         raise InputError(f"the received word has a symbol outside 0..{code.alphabet - 1}")
+    if not fitting(channels, len(received), n):
+        lengths = received_lengths(channels, n)
+        delivered = f"gives {' or '.join(map(str, lengths))}" if lengths else "has too few symbols to delete"
+        cause = f"the received word has {len(received)} symbols, and at n = {n} the channel {delivered}"
+        if len(received) == n and _is_codeword(code, received, residues):
+            cause += "; the word is itself a codeword with these residues, so it may have arrived with no error"
+        raise InputError(cause)
+
+
+def _is_codeword(code: Code, word: Word, residues: Sequence[int]) -> bool:
+    try:
+        _check_residues(code, len(word), residues)
+        return bool(_codewords(code, [Channel()], word, len(word), residues))
+    except InputError:
+        return False
 
 
 def _check_residues(code: Code, n: int, residues: Sequence[int]) -> None:
