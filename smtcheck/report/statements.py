@@ -112,7 +112,7 @@ def _step(step: Step, lengths: Markup, is_query: bool) -> Passage:
     definitions = [_shown(_definition(d, notation)) for d in used_definitions(step, stated_trees(step))]
     passage = [
         ("Take", [Markup("; ").join(taken)]),
-        ("Let", definitions),
+        ("Let", [_run_on(definitions)] * bool(definitions)),
         ("Suppose", [_run_on([_shown(notation.condition(p.tree)) for p in step.premises])] * bool(step.premises)),
     ]
     if step.conclusion is not None:
