@@ -9,6 +9,7 @@ from report_samples import HOSTILE, audit_run, held, hostile_run, run_of, scn_ru
 from smtcheck.report import render
 from smtcheck.report.statements import code_of
 from smtcheck.report.text import plain
+from smtcheck.results import ClassSize, Result
 from smtcheck.spec.loader import spec_from_text
 from smtcheck.spec.model import Code, Erratum, Formula
 from smtcheck.spec.parser import parse_expression
@@ -162,8 +163,11 @@ def test_a_result_for_all_says_where_it_starts(show):
 
 
 def test_a_redundancy_claim_is_stated(show):
-    spec = spec_from_text('format = 1\nextends = "vt"\n[[claim]]\nid = "r"\nredundancy = "log2(n + 1)"')
-    assert "r=log2(n+1)" in show(run_of(spec, [undecided("r", 5)])).text_content("#claims .passage")
+    spec = spec_from_text('format = 1\nextends = "vt"\n[[claim]]\nid = "r"\nredundancy = "log2(n)"')
+    count = ClassSize(length=5, largest=6, needed=7)
+    page = show(run_of(spec, [Result("r", 5, "refuted", "counting", "certificate", class_size=count)]))
+    assert "r=log2n" in page.text_content("#claims .passage")
+    assert str(count)[1:] in page.text_content(".sheet")
 
 
 def test_a_field_of_the_code_with_no_wording_is_still_shown():

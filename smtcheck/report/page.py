@@ -15,7 +15,7 @@ from smtcheck.report.notices import EXAMPLES, reason_of, sections_of
 from smtcheck.report.outcomes import Outcome, outcomes_of
 from smtcheck.report.picture import picture_of
 from smtcheck.report.statements import code_of, quoting, statement_of
-from smtcheck.report.text import LONGEST_SPELT, plain
+from smtcheck.report.text import LONGEST_SPELT, plain, sentence
 from smtcheck.results import Result, Run
 from smtcheck.spec.model import SEVERITIES
 
@@ -96,6 +96,8 @@ def _remarks(run: Run, results: tuple[Result, ...], outcome: Outcome) -> list[st
         parts = [f"n = {witness.length}", *witness.codewords, *(f"{k} = {v}" for k, v in witness.values.items())]
         parts += [f"received {witness.received}"] if witness.received else []
         remarks.append(plain(f"Witness: {', '.join(parts)}"))
+    if first.class_size is not None:
+        remarks.append(sentence(str(first.class_size)))
     return remarks
 
 
