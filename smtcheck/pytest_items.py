@@ -13,8 +13,11 @@ from smtcheck.jobs.answers import answer, settle
 from smtcheck.jobs.plan import DEFAULT_TIMEOUT, Options, Question, plan
 from smtcheck.jobs.process import Worker
 from smtcheck.jobs.runner import probe
-from smtcheck.report.assertions import explain_failure
+from smtcheck.pytest_plugin import WARNING
+from smtcheck.report.assertions import explain_failure, warning_lines
+from smtcheck.report.text import claim_lengths
 from smtcheck.results import Result, as_expected
+from smtcheck.spec.model import Spec
 
 
 class _Checker:
@@ -56,7 +59,7 @@ class SpecFile(pytest.File):
         except InputError as error:
             raise self.CollectError(str(error)) from None
         for question in questions:
-            yield ClaimItem.from_parent(self, name=f"{question.claim.id}[{question.n}]", question=question)
+            yield ClaimItem.from_parent(self, name=f"{question.claim.id}[{question.n}]", spec=spec, question=question)
 
     def _lengths(self) -> str | None:
         """The command line's, or else the ini file's for this file, or else the ini file's for any."""
@@ -71,9 +74,11 @@ class SpecFile(pytest.File):
 
 
 class ClaimItem(pytest.Item):
-    def __init__(self, *, question: Question, **node: Any) -> None:
+    def __init__(self, *, spec: Spec, question: Question, **node: Any) -> None:
         super().__init__(**node)
-        self.question = question
+        self.spec, self.question = spec, question
+        # Not Python warnings, which `-W error` would turn into failures. Properties also cross from xdist's workers.
+        self.user_properties += [(WARNING, line) for line in warning_lines(spec)]
         self.add_marker("smtcheck")
 
     def runtest(self) -> None:
@@ -82,7 +87,7 @@ class ClaimItem(pytest.Item):
         except InputError as error:
             raise pytest.fail.Exception(str(error), pytrace=False) from None
         if not as_expected(self.question.claim, result):
-            pytest.fail(explain_failure(self.question.claim, result), pytrace=False)
+            pytest.fail(explain_failure(self.spec, result), pytrace=False)
 
     def reportinfo(self) -> tuple[Path, int, str]:
-        return self.path, 0, f"{self.question.claim.id} at n = {self.question.n}"
+        return self.path, 0, f"{self.question.claim.id} at {claim_lengths(self.question.claim, [self.question.n])}"

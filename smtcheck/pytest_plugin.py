@@ -3,9 +3,11 @@
 import codecs
 import re
 from pathlib import Path
+from typing import Any
 
 import pytest
 
+WARNING = "smtcheck_warning"  # the name of a test's property
 _SETTINGS = {
     "lengths": "the lengths to check, such as 3..10,all (default: each claim's own)",
     "engine": "auto, sat, smt, invariant or enumerate (default: auto)",
@@ -44,6 +46,15 @@ def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Col
     from smtcheck.pytest_items import SpecFile
 
     return SpecFile.from_parent(parent, path=file_path)
+
+
+def pytest_terminal_summary(terminalreporter: Any) -> None:
+    reports = (report for group in terminalreporter.stats.values() for report in group)
+    lines = [text for report in reports for name, text in getattr(report, "user_properties", ()) if name == WARNING]
+    if lines:
+        terminalreporter.section("warnings about specs", yellow=True)
+        for line in dict.fromkeys(lines):
+            terminalreporter.write_line(line, yellow=True)
 
 
 def _looks_like_spec(path: Path) -> bool:

@@ -23,8 +23,9 @@ from report_samples import (
 from rich.console import Console
 
 from smtcheck.errors import InputError
-from smtcheck.report import FORMATS, print_summary, render
+from smtcheck.report import FORMATS, print_code, print_summary, render
 from smtcheck.report.conclusion import conclude
+from smtcheck.report.latex import readable
 from smtcheck.report.matrix import matrix_of
 from smtcheck.report.outcomes import outcomes_of
 from smtcheck.report.record import recheck_command
@@ -34,9 +35,10 @@ from smtcheck.results import Result, Witness
 VT_FAILS = Witness(4, ("0000", "0001"), "000")
 
 
-def terminal(run, width=80, **options):
+def terminal(run, width=80, verbose=True, **options):
     console = Console(file=io.StringIO(), width=width, **options)
-    print_summary(run, console)
+    print_code(run.spec, console)
+    print_summary(run, console, verbose)
     return console.file.getvalue()
 
 
@@ -46,16 +48,16 @@ def flowed(text):
 
 def test_a_theorem_proved_for_all_lengths_stands():
     conclusion = conclude(scn_run())
-    assert conclusion.sentence == "Theorem 1 stands: it is proved for every n ≥ 2, by certificate."
+    assert (
+        conclusion.sentence
+        == "Theorem 1 stands: its list size and its redundancy are proved for every n ≥ 2, by certificate."
+    )
     assert conclusion.tone == "good"
 
 
 def test_fixed_lengths_never_become_every_n():
-    run = scn_run(*range(3, 13), 64)
-    assert (
-        conclude(run).sentence
-        == "Theorem 1 is proved for n = 3..12, 64, by certificate, but only trivially for n = 3..8."
-    )
+    run = scn_run(*range(9, 13), 64)
+    assert conclude(run).sentence == "Theorem 1 is proved for n = 9..12, 64, by certificate."
     assert "every n" not in terminal(run) + render(run, "md") + render(run, "tex")
 
 
@@ -66,8 +68,8 @@ def test_every_n_starts_at_the_minimum_length():
 
 def test_the_count_of_claims_says_how_many_hold_for_every_n():
     run = with_results(scn_run(9), held("theorem1", "all"), held("coverage", "all"))
-    assert conclude(run).details.startswith("Of 8 claims, 7 hold at the lengths checked (2 of them for every n) and")
-    assert conclude(scn_run(9, "all")).details.startswith("Of 8 claims, 7 hold for every n and")
+    assert conclude(run).details.startswith("Of 9 claims, 8 hold at the lengths checked (2 of them for every n) and")
+    assert conclude(scn_run(9, "all")).details.startswith("Of 9 claims, 8 hold for every n and")
 
 
 def test_a_witness_to_all_speaks_of_its_own_length():
@@ -77,7 +79,7 @@ def test_a_witness_to_all_speaks_of_its_own_length():
 
 def test_an_undecided_all_is_not_every_n():
     conclusion = conclude(with_results(scn_run(9, 10), undecided("theorem1", "all")))
-    assert conclusion.sentence == "Theorem 1 is proved for n = 9..10, by certificate; undecided for n in general."
+    assert "Theorem 1 is proved for n = 9..10, by certificate; undecided for n in general;" in conclusion.sentence
 
 
 def test_a_refutation_outranks_a_proof_for_all():
@@ -110,7 +112,7 @@ def test_trouble_anywhere_reaches_the_first_sentence(result, tone, phrase, secti
     run = with_results(audit_run(), result)
     assert conclude(run).tone == tone
     assert phrase in conclude(run).sentence
-    assert flowed(terminal(run)).startswith(conclude(run).sentence)
+    assert conclude(run).sentence in flowed(terminal(run, verbose=False))
     assert f"## {section}\n" in render(run, "md")
 
 
@@ -135,9 +137,9 @@ def test_a_theorem_that_is_trivial_wherever_checked_is_not_green():
 
 def test_an_unchecked_headline_is_not_mentioned():
     run = scn_run(9)
-    conclusion = conclude(replace(run, results=run.results[1:]))
+    conclusion = conclude(replace(run, results=tuple(r for r in run.results if not run.spec.claim(r.claim).headline)))
     assert conclusion.sentence == "Of 7 claims, 6 hold at the lengths checked and 1 is an answered query."
-    assert "7 of the spec's 8 claims" in conclusion.details
+    assert "7 of the spec's 9 claims" in conclusion.details
 
 
 def test_errata_come_before_the_tables_with_all_that_a_referee_needs():
@@ -230,7 +232,7 @@ def test_an_empty_run_says_that_nothing_was_checked(format):
     run = run_of(vt_spec(), [])
     assert conclude(run).tone != "good"
     assert "Nothing was checked" in render(run, format)
-    assert terminal(run).startswith("Nothing was checked")
+    assert "Nothing was checked" in terminal(run, verbose=False)
 
 
 def test_an_unknown_format_is_refused():
@@ -238,10 +240,13 @@ def test_an_unknown_format_is_refused():
         render(scn_run(9), "pdf")
 
 
-def test_user_text_stays_text_in_the_terminal():
-    assert "[bold red]r[/]" in flowed(terminal(hostile_run()))
-    assert "\\x1b[31m\\x00\\u202e" in terminal(hostile_run())
-    coloured = terminal(hostile_run("a\x1b]0;title\x07\x9b2J"), force_terminal=True, color_system="standard")
+@pytest.mark.parametrize("verbose", [False, True])
+def test_user_text_stays_text_in_the_terminal(verbose):
+    assert "[bold red]r[/]" in flowed(terminal(hostile_run(), verbose=verbose))
+    assert "\\x1b[31m\\x00\\u202e" in terminal(hostile_run(), verbose=verbose)
+    coloured = terminal(
+        hostile_run("a\x1b]0;title\x07\x9b2J"), 80, verbose, force_terminal=True, color_system="standard"
+    )
     assert "\x1b[1" in coloured
     assert not any(sign in coloured for sign in ("\x1b]", "\x07", "\x9b"))
 
@@ -263,12 +268,14 @@ def test_user_text_stays_text_in_markdown(text):
     tokens = parser.parse(render(hostile_run(text), "md"))
     assert shape(tokens) == shape(parser.parse(render(hostile_run("harmless"), "md")))
     lines = ["".join(child.content for child in token.children) for token in tokens if token.children]
-    assert lines.count(plain(text)) >= 8  # the title, and table cells
+    assert (
+        lines.count(plain(text)) + lines.count(readable(plain(text))) * ("$" in text) >= 8
+    )  # the title, and table cells
 
 
 @pytest.mark.parametrize("format", FORMATS)
 def test_no_format_carries_a_control_character(format):
-    assert all(line.isprintable() for line in render(hostile_run(), format).split("\n"))
+    assert all(line.isprintable() for line in render(hostile_run(), format).replace("\xa0", " ").split("\n"))
 
 
 @pytest.mark.parametrize("format", [name for name in FORMATS if name != "json"])

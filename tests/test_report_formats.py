@@ -21,7 +21,7 @@ def rows(run):
 
 def test_csv_has_a_row_of_raw_figures_for_each_result():
     table = rows(scn_run(7, 10))
-    assert len(table) == 16
+    assert len(table) == 18
     theorem = {"claim": "theorem1", "n": "7", "verdict": "proved", "substance": "trivial", "proof_bytes": "28000"}
     assert theorem.items() <= table[0].items()
     assert table[8]["witness"].startswith("n 7; words 0110001 1000110; received 100001; d1 1")

@@ -1,4 +1,4 @@
-"""The tutorial's files are saved and its commands are run, in order."""
+"""The tutorial's files are saved and its commands are run, in order. Each must print what the page shows."""
 
 import re
 import shlex
@@ -11,14 +11,18 @@ TUTORIAL = Path(__file__).parents[1] / "docs" / "tutorial.md"
 
 def test_the_tutorial_works_as_written(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "80")
     text = TUTORIAL.read_text()
     for name, content in re.findall(r"Save this as `(.+?)`.*?```toml\n(.*?)```", text, re.DOTALL):
         Path(name).write_text(content)
     transcript = "".join(re.findall(r"```console\n(.*?)```", text, re.DOTALL))
     steps = [part.splitlines() for part in re.split(r"^\$ ", transcript, flags=re.MULTILINE)[1:]]
-    assert len(steps) > 8
-    for (command, *phrases), following in zip(steps, [*steps[1:], [""]], strict=True):
+    assert len(steps) > 7
+    for (command, *shown), following in zip(steps, [*steps[1:], [""]], strict=True):
         if command != "echo $?":
             done = smtcheck(*shlex.split(command)[1:])
             assert done.code == (int(following[1]) if following[0] == "echo $?" else 0), command
-            assert all(phrase in done.out for phrase in phrases), (command, done.out)
+            printed = done.out.splitlines()
+            if shown[:1] == ["..."]:
+                printed = ["...", *printed[1 - len(shown) :]]
+            assert printed == shown, command

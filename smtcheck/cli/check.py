@@ -9,8 +9,10 @@ from typing import Annotated
 import typer
 
 from smtcheck import api
-from smtcheck.cli.output import console, emit, printable, say
-from smtcheck.jobs.plan import DEFAULT_TIMEOUT, Options, plan
+from smtcheck.cli.output import console, emit, printable, say, warn
+from smtcheck.jobs.plan import DEFAULT_TIMEOUT, Options, Question, plan
+from smtcheck.results import Run
+from smtcheck.spec.model import Spec
 
 
 def check(
@@ -34,31 +36,41 @@ def check(
         typer.Option(metavar="DIR", help="The run directory; the same again resumes. Default: new, in smtcheck-runs/."),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print results.json instead of a table.")] = False,
+    verbose: Annotated[
+        bool, typer.Option("--verbose", help="Also show every statement, example, erratum, proof size and time.")
+    ] = False,
 ) -> None:
     """Decide a spec's claims, and keep the evidence."""
+    options, loaded = Options(engine, timeout, jobs, memory, scheduler), api.load_spec(spec)
+    try:
+        run = _watched(loaded, plan(loaded, claim or (), n), options, out, as_json)
+        if as_json:
+            emit(api.render_report(run, format="json"))
+        else:
+            from smtcheck.report import print_summary
+
+            print_summary(run, console(sys.stdout), verbose)
+        sys.stdout.flush()
+    finally:
+        warn(loaded)  # last, so that the warnings stand beside the verdict
+    raise typer.Exit(run.exit_code)
+
+
+def _watched(spec: Spec, questions: tuple[Question, ...], options: Options, out: str | None, as_json: bool) -> Run:
     from smtcheck.cli.progress import Display
 
-    options, loaded = Options(engine, timeout, jobs, memory, scheduler), api.load_spec(spec)
-    questions = plan(loaded, claim or (), n)
-    if scheduler is not None:
+    if options.scheduler is not None:
         import logging
 
         logging.disable()  # Dask logs a traceback for each broken connection, which the run reports in one line
-    with closing(Display(loaded)) as display, _stopping_on_signals():
+    with closing(Display(spec, as_json)) as display, _stopping_on_signals():
         try:
-            run = api.check_observed(loaded, questions, options, out, display)
+            return api.check_observed(spec, questions, options, out, display)
         except KeyboardInterrupt:
             display.close()
             kept = f" Finished results are kept: --out {display.folder} resumes the run." if display.folder else ""
             say(printable(f"Interrupted.{kept}"))
             raise
-    if as_json:
-        emit(api.render_report(run, format="json"))
-    else:
-        from smtcheck.report import print_summary
-
-        print_summary(run, console(sys.stdout))
-    raise typer.Exit(run.exit_code)
 
 
 @contextmanager

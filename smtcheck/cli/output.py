@@ -1,5 +1,6 @@
 """Results go to standard output or a file; everything else goes to standard error."""
 
+import codecs
 import io
 import os
 import shutil
@@ -71,6 +72,16 @@ class _ForgivingFile(io.FileIO):
             raise InputError(f"cannot write the output: {error.strerror}") from None
 
 
+def _spelt_out(error: UnicodeError) -> tuple[str, int]:
+    """For characters that a stream's encoding lacks."""
+    assert isinstance(error, UnicodeEncodeError)
+    text = error.object[error.start : error.end].replace("≥", ">=")
+    return text.encode("ascii", "backslashreplace").decode(), error.end
+
+
+codecs.register_error("smtcheck", _spelt_out)
+
+
 def forgiving(stream: TextIO | None) -> TextIO:
     """The same stream, surviving a closed pipe and characters that its encoding lacks."""
     if stream is None:
@@ -78,4 +89,4 @@ def forgiving(stream: TextIO | None) -> TextIO:
     if not any(stream is original for original in (sys.__stdout__, sys.__stderr__)):
         return stream
     buffer = io.BufferedWriter(_ForgivingFile(stream.fileno(), "w", closefd=False))
-    return io.TextIOWrapper(buffer, stream.encoding, "backslashreplace", line_buffering=True)
+    return io.TextIOWrapper(buffer, stream.encoding, "smtcheck", line_buffering=True)

@@ -1,4 +1,4 @@
-"""What `check` shows on standard error: a bar on a terminal, and otherwise a line now and then."""
+"""What `check` shows while it runs: the code and channel, then a bar on a terminal, or else a line now and then."""
 
 import sys
 import time
@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING
 from smtcheck.cli.output import console, printable, say
 from smtcheck.jobs.plan import Question
 from smtcheck.jobs.runner import Observer
+from smtcheck.report import print_code
+from smtcheck.report.text import claim_lengths
 from smtcheck.results import Result, as_expected
 from smtcheck.spec.model import Spec
 from smtcheck.spec.restate import restate
@@ -16,24 +18,29 @@ from smtcheck.spec.restate import restate
 if TYPE_CHECKING:
     from rich.progress import Progress
 
-_QUIET_SECONDS = 5
+_QUIET_SECONDS = 10  # a run that is over by then needs no word of its progress
+_LONGEST_SILENCE = 600
 
 
 class Display(Observer):
-    def __init__(self, spec: Spec) -> None:
+    def __init__(self, spec: Spec, as_json: bool) -> None:
         self.folder: Path | None = None
-        self._spec = spec
+        self._spec, self._as_json = spec, as_json
         self._bar: Progress | None = None
         self._done = self._total = 0
-        self._said_at = time.monotonic()
+        self._began = time.monotonic()
+        self._next_line = float(_QUIET_SECONDS)
         self._surprises: set[tuple[str, str]] = set()
 
     def started(self, folder: Path, questions: Sequence[Question], kept: int) -> None:
         self.folder, self._done, self._total = folder, kept, len(questions)
-        claims = {question.claim.id: question.claim for question in questions}
-        for line in restate(self._spec, list(claims.values())):
-            self.notice(line)
         self.notice(f"Run directory: {folder}" + (f" ({kept} of {self._total} results kept)" if kept else ""))
+        if self._as_json:
+            claims = {question.claim.id: question.claim for question in questions}
+            for line in restate(self._spec, list(claims.values())):
+                self.notice(line)
+        else:
+            print_code(self._spec, console(sys.stdout))
         if sys.stderr.isatty():
             self._bar = _bar()
             self._bar.add_task("Checking", total=self._total, completed=kept)
@@ -41,17 +48,22 @@ class Display(Observer):
 
     def answered(self, question: Question, result: Result) -> None:
         self._done += 1
-        line = f"{result.claim} at n = {result.n}: {result.verdict}"
+        line = f"{result.claim} at {claim_lengths(question.claim, [result.n])}: {result.verdict}"
         if self._bar is not None:
             self._bar.update(self._bar.task_ids[0], completed=self._done, description=printable(line))
+        elapsed = time.monotonic() - self._began
+        if elapsed < _QUIET_SECONDS or self._done == self._total:
+            return
         surprising = not as_expected(question.claim, result) and (result.claim, result.verdict) not in self._surprises
         if surprising:
             self._surprises.add((result.claim, result.verdict))
-        if surprising or (self._bar is None and time.monotonic() > self._said_at + _QUIET_SECONDS):
-            self.notice(f"[{self._done}/{self._total}] {line}" + (f" ({result.reason})" if result.reason else ""))
+        if surprising or (self._bar is None and elapsed > self._next_line):
+            # Ever rarer, so that a log is not mostly progress.
+            self._next_line = elapsed + min(3 * elapsed, _LONGEST_SILENCE)
+            reason = (result.reason or "").partition("\n")[0]
+            self.notice(f"[{self._done}/{self._total}] {line}" + f" ({reason})" * bool(reason))
 
     def notice(self, text: str) -> None:
-        self._said_at = time.monotonic()
         if self._bar is None:
             say(printable(text))
         else:

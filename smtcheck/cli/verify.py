@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from smtcheck import api
-from smtcheck.cli.output import printable
+from smtcheck.cli.output import printable, warn
 from smtcheck.errors import EvidenceError, InputError
-from smtcheck.spec.lengths import format_lengths
 from smtcheck.spec.model import Length
 
 if TYPE_CHECKING:
@@ -28,7 +27,9 @@ def verify(
     """Recheck a run's evidence, or any LRAT proof, with no search."""
     if directory is not None and cnf is None and proof is None:
         verification = api.verify(directory, claims=claim or (), n=n)
-        print("\n".join(map(printable, _account(verification))))
+        print("\n".join(map(printable, _account(verification))), flush=True)
+        if verification.spec is not None:
+            warn(verification.spec)
         raise typer.Exit(verification.exit_code)
     if directory is not None or cnf is None or proof is None or claim or n is not None:
         raise InputError("verify takes either a run directory, or --cnf and --proof together")
@@ -42,16 +43,21 @@ def verify(
 
 def _account(verification: "Verification") -> list[str]:
     """What was checked, a line for each claim and outcome, then the conclusion."""
-    if verification.problem is not None:
+    from smtcheck.report.outcomes import found_at
+    from smtcheck.report.text import claim_lengths
+
+    spec = verification.spec
+    if verification.problem is not None or spec is None:
         return [f"Rejected: {verification.problem}"]
     groups: dict[tuple[str, str, str], list[Length]] = {}
     for recheck in verification.rechecks:
         result = recheck.result
-        outcome = f"{result.verdict}, {recheck.reason or f'by {result.evidence}'}"
+        found = f" at n = {found_at(result)}" if result.n == "all" and found_at(result) else ""
+        outcome = f"{result.verdict}{found}, {recheck.reason or f'by {result.evidence}'}"
         groups.setdefault((recheck.status, result.claim, outcome), []).append(result.n)
     lines = [*verification.scope, ""]
     lines += [
-        f"{status:9}  {claim} at n = {format_lengths(lengths)}: {outcome}"
+        f"{status:9}  {claim} at {claim_lengths(spec.claim(claim), lengths)}: {outcome}"
         for (status, claim, outcome), lengths in groups.items()
     ]
     counts, total = Counter(recheck.status for recheck in verification.rechecks), len(verification.rechecks)

@@ -1,7 +1,7 @@
 """Recheck a stored run with the kernel alone."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
@@ -11,7 +11,7 @@ from smtcheck.jobs.stored import read_run
 from smtcheck.kernel.judge import recheck
 from smtcheck.results import Result, Run
 from smtcheck.spec.loader import bundled_text, select_claims
-from smtcheck.spec.model import Claim
+from smtcheck.spec.model import Claim, Spec
 from smtcheck.spec.restate import restate
 
 _ABSENT_NAMED = 8
@@ -33,6 +33,7 @@ class Verification:
     rechecks: tuple[Recheck, ...]
     problem: str | None = None
     scope: tuple[str, ...] = ()  # what the evidence is about, and what it leaves out
+    spec: Spec | None = field(default=None, compare=False, repr=False)  # the stored one, with its warnings
 
     @property
     def exit_code(self) -> int:
@@ -53,7 +54,7 @@ def verify_directory(folder: Path, claims: str | Iterable[str], lengths: Lengths
         return Verification((), str(problem))
     chosen = _selection(run, [claims] if isinstance(claims, str) else list(claims), lengths)
     rechecks = tuple(recheck_result(run.spec.claim(result.claim), result, folder) for result in chosen)
-    return Verification(rechecks, scope=_scope(run, chosen))
+    return Verification(rechecks, scope=_scope(run, chosen), spec=run.spec)
 
 
 def _scope(run: Run, chosen: list[Result]) -> tuple[str, ...]:

@@ -4,10 +4,10 @@ from importlib import import_module
 
 from smtcheck.errors import InputError
 from smtcheck.report.drawing import draw_witness
-from smtcheck.report.terminal import print_summary
+from smtcheck.report.terminal import print_code, print_summary
 from smtcheck.results import Run
 
-__all__ = ["FORMATS", "draw_witness", "print_summary", "render"]
+__all__ = ["FORMATS", "draw_witness", "print_code", "print_summary", "render"]
 
 # Each format's module is imported on first use, which keeps Jinja2 out of start-up.
 _MODULES = {"md": "markdown", "html": "page", "json": "as_json", "csv": "as_csv", "tex": "tex", "junit": "junit"}

@@ -8,7 +8,7 @@ from smtcheck.report.notices import reason_of
 from smtcheck.report.outcomes import outcomes_of, substance
 from smtcheck.report.record import warnings_of
 from smtcheck.report.text import plain, starts_late
-from smtcheck.results import Run, Witness, as_expected
+from smtcheck.results import Result, Run, Witness, as_expected
 
 _FIGURES = ("variables", "clauses", "proof_bytes", "solve_seconds", "check_seconds", "seconds")
 _HEADINGS = (
@@ -33,7 +33,7 @@ def render(run: Run) -> str:
                 "yes" if as_expected(claim, result) else "no",
                 substance(result),
                 *(getattr(result, figure) for figure in _FIGURES),
-                *(claim.title, claim.place, result.witness and _witness(result.witness)),
+                *(claim.title, claim.place, _witness(result.witness) if result.witness else _count(result)),
                 None if result.decided else reason_of(run, result),
                 run.spec_hash,
                 *[outcome.at([result])] * late,
@@ -47,6 +47,10 @@ def _witness(witness: Witness) -> str:
     """Labelled, or a spreadsheet would read a word as a number and drop its leading zeros."""
     parts = {"n": witness.length, "words": " ".join(witness.codewords), "received": witness.received or ""}
     return "; ".join(f"{name} {value}" for name, value in (*parts.items(), *witness.values.items()) if value != "")
+
+
+def _count(result: Result) -> str | None:
+    return str(result.class_size) if result.verdict == "refuted" and result.class_size else None
 
 
 def _cell(value: object) -> object:

@@ -1,25 +1,33 @@
 """The text of a failed test, for `assert_holds` and the pytest plugin."""
 
-from smtcheck.report.drawing import draw_witness
-from smtcheck.report.text import plain
+from smtcheck.report.drawing import refutation_text
+from smtcheck.report.text import claim_lengths, plain
 from smtcheck.results import Result, Run, as_expected
-from smtcheck.spec.model import Claim
+from smtcheck.spec.model import Claim, Spec
 
 _FAILURES_SHOWN = 3
 
 
 def explain_failures(run: Run) -> str:
     failures = [result for result in run.results if not as_expected(run.spec.claim(result.claim), result)]
-    shown = [explain_failure(run.spec.claim(result.claim), result) for result in failures[:_FAILURES_SHOWN]]
+    shown = [_failure(run.spec.claim(result.claim), result) for result in failures[:_FAILURES_SHOWN]]
     more = [f"... and {len(failures) - len(shown)} more"] if len(failures) > len(shown) else []
-    return "\n\n".join(shown + more)
+    return "\n\n".join(shown + more + warning_lines(run.spec))
 
 
-def explain_failure(claim: Claim, result: Result) -> str:
+def explain_failure(spec: Spec, result: Result) -> str:
     """Why a result is not as expected, as plain text."""
-    where = f"{claim.id} at n = {result.n}"
+    return "\n\n".join([_failure(spec.claim(result.claim), result), *warning_lines(spec)])
+
+
+def warning_lines(spec: Spec) -> list[str]:
+    return [plain(f"smtcheck: warning: {warning}") for warning in spec.warnings]
+
+
+def _failure(claim: Claim, result: Result) -> str:
+    where = f"{claim.id} at {claim_lengths(claim, [result.n])}"
     if not result.decided:
         return plain(f"{where} is undecided ({result.verdict}): {result.reason}")
-    if result.witness is None:
+    if result.verdict != "refuted":
         return plain(f"{where} is {result.verdict}, but the spec expects it to be refuted")
-    return plain(f"{where} is {result.verdict}:") + "\n\n" + draw_witness(claim, result.witness)
+    return plain(f"{where} is refuted:") + "\n\n" + refutation_text(claim, result)

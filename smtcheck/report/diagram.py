@@ -192,7 +192,7 @@ def _own_sums(step: Step, scope: Scope) -> tuple[tuple[str, str], ...]:
     nodes = (node for premise in step.premises for node in walk(premise.tree))
     values = {node: value_or_none(node, scope) for node in nodes if isinstance(node, Call) and node.name in names}
     texts = [f"{expression_text(call)} = {number_text(v)}" for call, v in values.items() if isinstance(v, int)]
-    return (("Sums", ", ".join(texts)),) if texts else ()
+    return (("Sums", ", ".join(sorted(texts))),) if texts else ()
 
 
 def _values_text(witness: Witness) -> str:

@@ -6,8 +6,8 @@ from dataclasses import replace
 from smtcheck.report.diagram import CAVEAT, Diagram, diagram_of
 from smtcheck.report.grid import Grid
 from smtcheck.report.latex import readable
-from smtcheck.report.text import wrapped
-from smtcheck.results import Witness
+from smtcheck.report.text import sentence, wrapped
+from smtcheck.results import Result, Witness
 from smtcheck.spec.model import Claim
 
 _WIDTH = 76
@@ -15,6 +15,13 @@ _WIDTH = 76
 
 def draw_witness(claim: Claim, witness: Witness) -> str:
     return drawn(diagram_of(claim, witness))
+
+
+def refutation_text(claim: Claim, result: Result) -> str:
+    """The counterexample, or the count that refutes a claim on the redundancy."""
+    if result.witness is not None:
+        return draw_witness(claim, result.witness)
+    return sentence(str(result.class_size)) if result.class_size else ""
 
 
 def drawn(diagram: Diagram, grids: int | None = None) -> str:

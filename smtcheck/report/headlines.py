@@ -51,7 +51,7 @@ def _name(spec: Spec, claim: Claim) -> str:
         return f"the case {name} ({place})"
     if claim.caveat or (spec.errata and claim.expect == "refuted"):
         return f"claim {name} (on {place})"
-    claims = _claims_at(spec, claim)
+    claims = [other for other in _claims_at(spec, claim) if not _is_repair(spec, other)]
     if len(claims) == 1:
         return place
     if _has_own_topic(claim, claims):
@@ -93,6 +93,8 @@ def _alone(spec: Spec, outcome: Outcome, is_whole: bool) -> str:
     if outcome.claim.expect == "refuted" and outcome.unexpected:
         lengths = outcome.at(outcome.unexpected)
         return f"{name} is {_verdict(outcome)}; the spec expects otherwise at {lengths}"
+    if outcome.claim.expect == "refuted" and outcome.is_proved:
+        return f"{name} is {_verdict(outcome)}; the spec expects it to fail from n = {outcome.claim.first_failure} on"
     if is_whole and _holds_for_every_n(outcome):
         return f"{name} stands: it is {_verdict(outcome)}"
     return f"{name} is {_verdict(outcome)}"

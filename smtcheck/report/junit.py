@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from smtcheck.report import record
 from smtcheck.report.conclusion import conclude
-from smtcheck.report.drawing import draw_witness
+from smtcheck.report.drawing import refutation_text
 from smtcheck.report.notices import reason_of, statement_of
 from smtcheck.report.outcomes import Outcome, outcomes_of
 from smtcheck.report.text import plain
@@ -49,7 +49,7 @@ def _case(run: Run, outcome: Outcome, result: Result) -> Element:
         failure = SubElement(
             case, "failure", type=result.verdict, message=f"{result.verdict}, but expected to {wanted}"
         )
-        drawing = [draw_witness(outcome.claim, result.witness)] if result.witness else []
+        drawing = [refutation_text(outcome.claim, result)] if result.verdict == "refuted" else []
         failure.text = "\n\n".join(
             [statement_of(outcome), *drawing, *(f"Warning: {w}" for w in record.warnings_of(run))]
         )

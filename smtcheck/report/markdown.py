@@ -20,7 +20,7 @@ _FEW = 3
 
 def render(run: Run) -> str:
     outcomes, conclusion = outcomes_of(run), conclude(run)
-    blocks = [f"# {_text(record.title_of(run))}", f"**{_text(conclusion.sentence)}**", _text(conclusion.details)]
+    blocks = [f"# {_prose(record.title_of(run))}", f"**{_prose(conclusion.sentence)}**", _text(conclusion.details)]
     blocks += [f"**Warning.** {_text(warning)}" for warning in conclusion.warnings]
     for section in sections_of(run, outcomes):
         blocks += _section(section)
@@ -74,11 +74,15 @@ def _section(section: Section) -> Iterator[str]:
     numbered = list(enumerate(section.notices, 1))
     if len(numbered) > _FEW and section.is_news and section.notices[0].severity:
         labels = ("As printed", "Should read", "Consequence")
-        rows = ([str(k), n.severity, n.heading, *(readable(n.text_of(label)) for label in labels)] for k, n in numbered)
+        rows = (
+            [str(k), n.severity, readable(n.heading), *(readable(n.text_of(label)) for label in labels)]
+            for k, n in numbered
+        )
         yield _table(["no.", "severity", "place", *map(str.lower, labels)], rows)
     elif len(numbered) > _FEW and section.is_news and any(notice.upshot for notice in section.notices):
         yield _table(
-            ["no.", "statement", "consequence"], ([str(k), n.heading, readable(n.upshot)] for k, n in numbered)
+            ["no.", "statement", "consequence"],
+            ([str(k), readable(n.heading), readable(n.upshot)] for k, n in numbered),
         )
     for number, notice in numbered:
         yield from _notice(notice, f"### {f'{number}. ' * (len(numbered) > 1)}")
@@ -88,7 +92,7 @@ def _section(section: Section) -> Iterator[str]:
 
 def _notice(notice: Notice, marker: str) -> Iterator[str]:
     aside = notice.severity or notice.claim_id
-    yield marker + _text(notice.heading + f" ({aside})" * bool(aside))
+    yield marker + _text(readable(notice.heading) + f" ({aside})" * bool(aside))
     for fact in notice.facts:
         yield f"**{fact.label}.** {_prose(fact.text)}".rstrip()
         if fact.verbatim:
@@ -107,7 +111,7 @@ def _matrix(matrix: Matrix) -> Iterator[str]:
 
 
 def _claims(outcomes: list[Outcome]) -> str:
-    rows = ([o.id, plain(o.claim.place), plain(o.claim.title), o.account()] for o in outcomes)
+    rows = ([o.id, readable(plain(o.claim.place)), readable(plain(o.claim.title)), o.account()] for o in outcomes)
     return _table(["claim", "place", "title", "result"], rows)
 
 

@@ -17,7 +17,7 @@ _WORDS = {
     "proved": ("P", "no counterexample exists"),
     "trivial": ("T", "proved, but no code has enough words to break it"),
     "vacuous": ("V", "proved, but its premises cannot hold"),
-    "refuted": ("R", "a counterexample was found and replayed"),
+    "refuted": ("R", "a counterexample was found and rechecked"),
     "witnessed": ("W", "the query has an example, which was replayed"),
     "absent": ("A", "the query has no example"),
     "unknown": ("?", "undecided, which is not a pass"),

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
-from smtcheck.report.diagram import Diagram, diagram_of
+from smtcheck.report.diagram import CAVEAT, Diagram, diagram_of
 from smtcheck.report.errata import Slip, confirmed_slips, own_failures
-from smtcheck.report.outcomes import Outcome, grouped, probed, smallest_witness
+from smtcheck.report.outcomes import Outcome, found_at, grouped, probed
 from smtcheck.report.record import without_paths
 from smtcheck.report.text import plain, plain_lines, sentence
 from smtcheck.results import Result, Run
@@ -56,6 +56,7 @@ class Section:
 
 ERRATA, UNEXPECTED, ERRORS, UNDECIDED = "Errata", "Unexpected results", "Errors", "Undecided"
 VACUOUS, OWN, UNCONFIRMED, EXAMPLES = "Vacuous steps", "The spec's own statements", "Unconfirmed errata", "Examples"
+NO_REPAIR = "None is given."
 _LEADS = {
     OWN: "These fail as the spec expects. They are not what the paper prints, so they are no slips in it.",
     UNCONFIRMED: "The spec lists these too, but this run refuted no claim of theirs, so they are not counted.",
@@ -108,11 +109,15 @@ def _opening(outcome: Outcome) -> Iterator[Fact]:
 
 def _witness(noun: str, outcome: Outcome) -> list[Fact]:
     """The shortest of the run's witnesses, called the smallest only if every shorter length was cleared."""
-    witness = smallest_witness(outcome.results)
-    if witness is None:
+    found = {length: result for result in reversed(outcome.results) if (length := found_at(result)) is not None}
+    if not found:
         return []
-    label = f"Smallest {noun}" if outcome.is_first_at(witness.length) else noun.capitalize()
-    return [Fact(label, diagram=diagram_of(outcome.claim, witness))]
+    result, claim = found[min(found)], outcome.claim
+    if result.witness is None:
+        caveat = [Fact(CAVEAT, plain(claim.caveat))] * bool(claim.caveat)
+        return [Fact("Count", sentence(str(result.class_size))), *caveat]
+    label = f"Smallest {noun}" if outcome.is_first_at(min(found)) else noun.capitalize()
+    return [Fact(label, diagram=diagram_of(claim, result.witness))]
 
 
 def _slip(slip: Slip, outcomes: list[Outcome]) -> Notice:
@@ -138,7 +143,7 @@ def _failure(outcome: Outcome, outcomes: list[Outcome]) -> Notice:
 
 def _repair(repair: str, outcomes: list[Outcome]) -> str:
     if not repair:
-        return "None is given."
+        return NO_REPAIR
     outcome = next((outcome for outcome in outcomes if outcome.claim.id == repair), None)
     if outcome is None:
         return f"{plain(repair)}, which this run did not check."

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from smtcheck.report.text import claim_lengths, lengths_text, listed, plain, sentence, starts_late
-from smtcheck.results import Result, Run, Witness, as_expected
+from smtcheck.results import Result, Run, as_expected
 from smtcheck.spec.model import Claim
 
 _Key = TypeVar("_Key", bound=Hashable)
@@ -104,9 +104,9 @@ class Outcome:
         whole = next((result for result in results if result.n == "all"), None)
         if whole is None:
             return f"for n = {lengths_text(fixed)}"
-        if whole.witness is not None:
-            # One witness settles "all", but says nothing of other lengths.
-            return f"for n = {lengths_text([*fixed, whole.witness.length])}"
+        if (length := found_at(whole)) is not None:
+            # One failure settles "all", but says nothing of other lengths.
+            return f"for n = {lengths_text([*fixed, length])}"
         if not holds(whole):
             general = f"n ≥ {self.claim.min_length} in general" if starts_late(self.claim) else "n in general"
             return "for " + listed([f"n = {lengths_text(fixed)}"] * bool(fixed) + [general])
@@ -137,8 +137,10 @@ class Outcome:
         return [r for r in results if r.n == "all" or r.n < self.claim.min_length]
 
 
-def smallest_witness(results: Iterable[Result]) -> Witness | None:
-    return min((r.witness for r in results if r.witness is not None), key=lambda w: w.length, default=None)
+def found_at(result: Result) -> int | None:
+    """The length of the witness, or of the count that refutes a claim on the redundancy."""
+    found = result.witness or (result.class_size if result.verdict == "refuted" else None)
+    return None if found is None else found.length
 
 
 def outcomes_of(run: Run) -> list[Outcome]:

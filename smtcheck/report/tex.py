@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from textwrap import wrap
 
 from smtcheck.report.conclusion import conclude
+from smtcheck.report.latex import readable
 from smtcheck.report.matrix import Matrix, Row, Table, matrix_of
 from smtcheck.report.outcomes import outcomes_of
 from smtcheck.report.record import title_of, warnings_of
@@ -22,8 +23,8 @@ _FLOATS_PENDING = 12  # LaTeX holds only so many floats at once
 
 def render(run: Run) -> str:
     matrix = matrix_of(outcomes_of(run))
-    title = _cut(title_of(run), _LONGEST_NAME).rstrip(".")
-    caption = tex_text(f"{title}. {_cut(conclude(run).sentence, _LONGEST_CAPTION)}")
+    title = _cut(readable(title_of(run)), _LONGEST_NAME).rstrip(".")
+    caption = tex_text(f"{title}. {_cut(readable(conclude(run).sentence), _LONGEST_CAPTION)}")
     spelt, parts = matrix.fitted(_LINE - _CLAIM, _GUTTER)
     titled = sum(len(part.rows) for part in parts) <= _MOST_TITLED
     tables = [page for part in parts for page in _pages(part, titled)] or [Table([], ())]
@@ -48,7 +49,7 @@ def _cut(text: str, longest: int) -> str:
 
 
 def _names(row: Row, titled: bool) -> list[str]:
-    names = [row.outcome.id, plain(row.outcome.claim.title) * titled]
+    names = [row.outcome.id, readable(plain(row.outcome.claim.title)) * titled]
     return [_cut(name, _LONGEST_NAME) for name in names if name]
 
 

@@ -18,6 +18,7 @@ _MATH = {
     **{sign: f"_{digit}" for digit, sign in enumerate("₀₁₂₃₄₅₆₇₈₉")},
     **{"≤": r"\le", "≥": r"\ge", "≠": r"\ne", "≡": r"\equiv", "∈": r"\in", "∑": r"\sum", "∞": r"\infty"},
     **{"−": "-", "±": r"\pm", "·": r"\cdot", "×": r"\times", "→": r"\to", "′": "'", "ℓ": r"\ell"},
+    **{"⌈": r"\lceil", "⌉": r"\rceil", "⌊": r"\lfloor", "⌋": r"\rfloor", "∉": r"\notin", "⊕": r"\oplus"},
 }
 _SYMBOLS = {
     **{sign: rf"\{sign}" for sign in "#$%&_{}"},

@@ -7,21 +7,27 @@ from smtcheck.spec.model import Channel, Check, Claim, Code, Definition, ListBou
 from smtcheck.spec.printing import expression_text, operand_text, range_text
 from smtcheck.spec.syntax import Call, Expr, Name, walk
 
-_STEPS_IN_FULL = 8
+STEPS_IN_FULL = 8
 _GROUPS_NAMED = 24
 
 
 def restate(spec: Spec, claims: Sequence[Claim]) -> list[str]:
-    """One statement a line. Many steps are counted rather than listed."""
+    """The code, the channel and these claims, one statement a line."""
     lines = [*spec.notices, *_code_lines(spec.code)]
     if spec.channels:
         lines.append(f"Channel: {'; or '.join(map(restate_channel, spec.channels))}.")
+    return lines + restate_claims(claims)
+
+
+def restate_claims(claims: Sequence[Claim]) -> list[str]:
+    """Many steps are counted rather than listed."""
+    lines = []
     steps = [claim for claim in claims if isinstance(claim.statement, Step)]
-    listed = claims if len(steps) <= _STEPS_IN_FULL else [c for c in claims if not isinstance(c.statement, Step)]
+    listed = claims if len(steps) <= STEPS_IN_FULL else [c for c in claims if not isinstance(c.statement, Step)]
     first_with: dict[str, str] = {}
     for claim in listed:
         lines.append(f"{claim.id}: {_claim(claim, first_with)}")
-    if len(steps) > _STEPS_IN_FULL:
+    if len(steps) > STEPS_IN_FULL:
         lines.append(_summary(steps))
     if steps:
         lines.append("In a step, a word reads 0 outside its positions.")
