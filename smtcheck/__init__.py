@@ -45,7 +45,7 @@ if TYPE_CHECKING:
         verify,
         verify_proof,
     )
-    from smtcheck.codes.sizes import Sizes
+    from smtcheck.counting.sizes import Sizes
     from smtcheck.errors import EvidenceError, InputError
     from smtcheck.jobs.verification import Recheck, Verification
     from smtcheck.kernel.lrat import ProofSize
@@ -60,7 +60,7 @@ else:
         "Recheck": "jobs.verification",
         "Result": "results",
         "Run": "results",
-        "Sizes": "codes.sizes",
+        "Sizes": "counting.sizes",
         "Spec": "spec.model",
         "Tightened": "solvers.tightening",
         "Verification": "jobs.verification",

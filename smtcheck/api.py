@@ -15,8 +15,8 @@ from smtcheck.spec import loader
 from smtcheck.spec.model import Claim, Redundancy, Spec
 
 if TYPE_CHECKING:
-    from smtcheck.codes.received import Received
-    from smtcheck.codes.sizes import Sizes
+    from smtcheck.counting.sizes import Sizes
+    from smtcheck.decoding.received import Received
     from smtcheck.jobs.runner import Observer
     from smtcheck.jobs.verification import Verification
     from smtcheck.kernel.lrat import ProofSize
@@ -150,15 +150,15 @@ def export(spec: SpecLike, *, claim: str, n: int, format: str = "dimacs") -> str
 
 def size(spec: SpecLike, n: int) -> Sizes:
     """Count the classes of words of length n: the largest, its residues, and whether it meets each redundancy claim."""
-    from smtcheck.codes.sizes import sizes_of
+    from smtcheck.counting.sizes import sizes_of
 
     return sizes_of(load_spec(spec), _integer(n, "n"))
 
 
 def decode(spec: SpecLike, word: str | Iterable[int | str], n: int, residues: Sequence[int]) -> list[str]:
     """The codewords of length n, with one residue for each check, that the channel can turn into `word`."""
-    from smtcheck.codes import decoding
     from smtcheck.codes.words import word_text
+    from smtcheck.decoding import decoder as decoding
 
     loaded, wanted = load_spec(spec), [_integer(residue, "a residue") for residue in residues]
     received = read_received(loaded, word, n).word
@@ -167,7 +167,8 @@ def decode(spec: SpecLike, word: str | Iterable[int | str], n: int, residues: Se
 
 def read_received(spec: Spec, word: str | Iterable[int | str], n: int) -> Received:
     """How `decode` reads its word, for the command line to show."""
-    from smtcheck.codes import decoding, received
+    from smtcheck.decoding import decoder as decoding
+    from smtcheck.decoding import received
 
     return received.read_received(word, spec.code.alphabet, decoding.received_lengths(spec.channels, _integer(n, "n")))
 

@@ -21,10 +21,13 @@ class Witness:
     codewords: tuple[str, ...]
     received: str | None = None  # for a step, the word that it defines as y, if any
     values: dict[str, int] = field(default_factory=dict)
+    # Where `received` does not say it all: every received word, each with a | where a located window starts.
+    reads: tuple[str, ...] = ()
 
     @staticmethod
     def from_json(data: dict[str, Any]) -> "Witness":
-        return Witness(data["length"], tuple(data["codewords"]), data["received"], dict(data["values"]))
+        words, reads = tuple(data["codewords"]), tuple(data.get("reads", ()))
+        return Witness(data["length"], words, data["received"], dict(data["values"]), reads)
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,9 @@ import pytest
 
 from smtcheck.codes.checksums import residues
 from smtcheck.codes.evaluate import evaluate
-from smtcheck.codes.probe import check_defined
-from smtcheck.codes.words import admitted_words, word_text
+from smtcheck.codes.membership import admitted_words
+from smtcheck.codes.words import word_text
+from smtcheck.jobs.probe import check_defined
 from smtcheck.kernel.witness import replay
 from smtcheck.results import Witness
 from smtcheck.spec.loader import bundled_names, load_spec, spec_from_text

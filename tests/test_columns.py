@@ -7,15 +7,15 @@ import numpy as np
 import pytest
 from random_codes import SEQUENCES, make_spec, random_expression, random_spec
 
-from smtcheck.codes.batches import Residues
 from smtcheck.codes.checksums import residues
-from smtcheck.codes.columns import Program, label_rows
 from smtcheck.codes.evaluate import value_of
-from smtcheck.codes.graph import bounds
 from smtcheck.codes.steps import step_scope
-from smtcheck.codes.unrolling import Unroller
 from smtcheck.errors import InputError, OutOfReachError
 from smtcheck.spec.lowering import lower_step
+from smtcheck.vectors.batches import Residues
+from smtcheck.vectors.columns import Program, label_rows
+from smtcheck.vectors.graph import bounds
+from smtcheck.vectors.unrolling import Unroller
 
 
 def plain_value(step, n, x, z, p):

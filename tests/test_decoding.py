@@ -17,16 +17,16 @@ from random_codes import (
     random_spec,
     spec_text,
 )
-
 from smtcheck.codes.alignment import align
+
 from smtcheck.codes.channel import ball
 from smtcheck.codes.checksums import residues
-from smtcheck.codes.decoding import decode
-from smtcheck.codes.preimages import preimage_bound, preimages
 from smtcheck.codes.words import word_text
+from smtcheck.decoding.decoder import decode
 from smtcheck.errors import InputError
 from smtcheck.spec.loader import bundled_names, load_spec
 from smtcheck.spec.model import Channel, Code, ListBound
+from smtcheck.transducer.preimages import preimage_bound, preimages
 
 
 def assert_decodes_as_brute_force(spec, n, random, tries):

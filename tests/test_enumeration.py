@@ -11,7 +11,6 @@ import oracle
 import pytest
 from random_codes import PLAIN_TERMS, make_spec, random_channel, random_spec
 
-from smtcheck.codes.preimages import preimages
 from smtcheck.errors import InputError, OutOfReachError
 from smtcheck.kernel.witness import replay
 from smtcheck.solvers import enumeration
@@ -19,6 +18,7 @@ from smtcheck.solvers.enumeration import keys, large, sieve, strategy
 from smtcheck.solvers.enumeration.lists import find_list
 from smtcheck.solvers.task import Exhausted, Found, Task
 from smtcheck.spec.loader import load_spec
+from smtcheck.transducer.preimages import preimages
 
 METHODS = ["small", "classes", "received", "sieve"]
 ONE_OF_EACH = {"deletions": 1, "substitutions": 1}

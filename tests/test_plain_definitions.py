@@ -6,9 +6,9 @@ from itertools import combinations, product
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from smtcheck.codes.alignment import Edit, align
 from spec_samples import VT, changed, step
 
-from smtcheck.codes.alignment import Edit, align
 from smtcheck.codes.channel import ball
 from smtcheck.codes.checksums import checksums, residues
 from smtcheck.codes.evaluate import evaluate

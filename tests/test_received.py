@@ -7,8 +7,8 @@ import pytest
 from commands import smtcheck, write
 
 import smtcheck as library
-from smtcheck.codes.received import read_received
 from smtcheck.codes.words import parse_word
+from smtcheck.decoding.received import read_received
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from commands import rows, smtcheck, write
 
 import smtcheck as library
 from smtcheck.codes.checksums import residues
-from smtcheck.codes.words import admitted_words
+from smtcheck.codes.membership import admitted_words
 from smtcheck.errors import EvidenceError, InputError, OutOfReachError
 from smtcheck.kernel.judge import recheck
 from smtcheck.kernel.redundancy import pigeonhole_at, pigeonhole_from

@@ -9,10 +9,11 @@ import pytest
 from commands import smtcheck
 from random_codes import make_spec, random_spec
 
-from smtcheck.codes import counting, trellis
 from smtcheck.codes.checksums import residues
-from smtcheck.codes.sizes import class_sizes
-from smtcheck.codes.words import admitted_words
+from smtcheck.codes.membership import admitted_words
+from smtcheck.counting import census as counting
+from smtcheck.counting import trellis
+from smtcheck.counting.sizes import class_sizes
 from smtcheck.errors import InputError
 from smtcheck.spec.loader import bundled_names, load_spec
 

@@ -3,8 +3,8 @@
 import pytest
 from spec_samples import VT, changed, refusal, with_step
 
-from smtcheck.codes.probe import check_defined
 from smtcheck.errors import InputError
+from smtcheck.jobs.probe import check_defined
 from smtcheck.spec.loader import spec_from_text
 
 TOWER = "9^9^9^9"

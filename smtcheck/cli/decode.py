@@ -58,7 +58,7 @@ def decode(
 
 
 def _parse_residues(text: str) -> list[int]:
-    from smtcheck.codes.received import list_items
+    from smtcheck.decoding.received import list_items
 
     parts = list_items(text.replace("−", "-"))
     for part in parts:

@@ -10,7 +10,7 @@ from smtcheck.cli.arguments import SpecArgument, load_and_warn
 from smtcheck.cli.output import emit, printable
 
 if TYPE_CHECKING:
-    from smtcheck.codes.sizes import BoundMet, Sizes
+    from smtcheck.counting.sizes import BoundMet, Sizes
 
 _RESIDUES_SHOWN = 10
 

@@ -40,11 +40,12 @@ class _Values:
 
 def word_scope(code: Code, word: Word) -> dict[str, Any]:
     """What a check's names mean for this word. A sequence is a function of its position."""
-    scope = base_scope(len(word), code.alphabet) | {"x": word}
+    scope = base_scope(code, len(word)) | {"x": word}
     scope.update({sequence.name: _Values(sequence, scope) for sequence in code.sequences})
     return scope
 
 
+@lru_cache(maxsize=256)
 def positions(code: Code, check: Check, n: int) -> range:
     scope = word_scope(code, (0,) * n)
     try:
@@ -67,15 +68,25 @@ def moduli(code: Code, n: int) -> tuple[int | None, ...]:
     return tuple(modulus(code, check, n) for check in code.checks)
 
 
-def checksums(code: Code, word: Word) -> tuple[int, ...]:
-    """Each check's sum, unreduced."""
+def checksum(code: Code, check: Check, word: Word) -> int:
+    """The check's sum, unreduced."""
     scope = word_scope(code, word)
-    return tuple(
-        sum(value_of(check.term, {**scope, "i": i}) for i in positions(code, check, len(word))) for check in code.checks
-    )
+    return sum(value_of(check.term, {**scope, "i": i}) for i in positions(code, check, len(word)))
+
+
+def checksums(code: Code, word: Word) -> tuple[int, ...]:
+    return tuple(checksum(code, check, word) for check in code.checks)
 
 
 def residues(code: Code, word: Word) -> tuple[int, ...]:
     """Which code of the family the word lies in."""
     pairs = zip(checksums(code, word), moduli(code, len(word)), strict=True)
     return tuple(total if divisor is None else total % divisor for total, divisor in pairs)
+
+
+def fixed_residue(code: Code, check: Check, n: int) -> int | None:
+    """The residue that every codeword has, if the check names one."""
+    if check.residue is None:
+        return None
+    value, divisor = value_of(check.residue, word_scope(code, (0,) * n)), modulus(code, check, n)
+    return value if divisor is None else value % divisor

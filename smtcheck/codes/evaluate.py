@@ -2,11 +2,14 @@
 
 from collections.abc import Callable, Mapping
 from functools import cache
+from itertools import groupby
 from typing import Any, TypeAlias
 
 from smtcheck.spec.arithmetic import OPERATIONS, UndefinedError, span
-from smtcheck.spec.model import Definition, Formula
-from smtcheck.spec.syntax import Call, Digits, Expr, Fold, Name, Num, Op, Read
+from smtcheck.spec.functions import as_application, entry
+from smtcheck.spec.model import Code, Definition, Formula, Word
+from smtcheck.spec.prelude import PRELUDE
+from smtcheck.spec.syntax import Call, Digits, Expr, Fold, Name, Num, Op, Read, Table
 
 # Names stand for integers, words (tuples), functions (which also serve for sequences) and `Lazy` values.
 # The loader has checked the types.
@@ -52,6 +55,8 @@ def evaluate(expr: Expr, scope: Scope) -> Any:
             return known.get() if isinstance(known, Lazy) else known
         case Read(base, index):
             word, position = evaluate(base, scope), evaluate(index, scope)
+            if isinstance(word, Table):
+                return entry(word, position)
             if callable(word):
                 return word(position)
             return word[position - 1] if 1 <= position <= len(word) else 0
@@ -69,6 +74,8 @@ def evaluate(expr: Expr, scope: Scope) -> Any:
             return _FOLDS[kind]([evaluate(body, {**scope, variable: i}) for i in positions])
         case Digits(symbols):
             return symbols
+        case Table():
+            return expr
         case Call("len", (word,)):
             return len(evaluate(word, scope))
         case Call("agree" | "checksum" as name, args):
@@ -77,11 +84,22 @@ def evaluate(expr: Expr, scope: Scope) -> Any:
             return scope[f"#{name}"](*[evaluate(arg, scope) for arg in args[:words]], checks)
         case Call("codewords", args):
             return scope["#codewords"]([evaluate(arg, scope) for arg in args])
-        case Call(name, args):
+        case Call(name, args) if name in scope:
             return evaluate(Name(name), scope)(*[evaluate(arg, scope) for arg in args])
+        case Call():
+            application = as_application(expr)
+            return application.function(*[evaluate(arg, scope) for arg in application.args])
     raise TypeError(f"not a parsed expression: {expr!r}")
 
 
-def base_scope(n: int, alphabet: int) -> dict[str, Any]:
+def base_scope(code: Code, n: int) -> dict[str, Any]:
+    """What every expression sees."""
     # Keys that start with # are out of reach of a spec's own names.
-    return {"n": n, "#n": n, "q": alphabet}
+    scope = {"n": n, "#n": n, "q": code.alphabet, "longest_run": _longest_run}
+    for definition in (*PRELUDE, *code.definitions):
+        scope[definition.name] = defined(definition, dict(scope))
+    return scope
+
+
+def _longest_run(word: Word) -> int:
+    return max((len(list(run)) for _, run in groupby(word)), default=0)

@@ -2,25 +2,26 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
-from smtcheck.codes.checksums import checksums, residues, word_scope
+from smtcheck.codes.checksums import checksum, residues, word_scope
 from smtcheck.codes.evaluate import base_scope, defined, value_of
-from smtcheck.codes.words import is_admitted
+from smtcheck.codes.membership import is_admitted
 from smtcheck.spec.model import Code, Formula, Step, Word
-from smtcheck.spec.prelude import PRELUDE
 
 
 def variable_ranges(step: Step, n: int) -> dict[str, range]:
-    scope = base_scope(n, step.code.alphabet)
+    scope = _with_definitions(step, base_scope(step.code, n))
     return {v.name: range(value_of(v.low, scope), value_of(v.high, scope) + 1) for v in step.variables}
 
 
 def step_scope(step: Step, n: int, words: Sequence[Word], values: Mapping[str, int]) -> dict[str, Any]:
-    scope = base_scope(n, step.code.alphabet) | _code_functions(step.code)
-    for definition in PRELUDE:
-        scope[definition.name] = defined(definition, dict(scope))
-    scope |= dict(zip(step.words, words, strict=True)) | dict(values)
+    chosen = dict(zip(step.words, words, strict=True)) | dict(values)
+    return _with_definitions(step, base_scope(step.code, n) | _code_functions(step.code) | chosen)
+
+
+def _with_definitions(step: Step, scope: dict[str, Any]) -> dict[str, Any]:
     for definition in step.definitions:
         scope[definition.name] = defined(definition, dict(scope))
     return scope
@@ -37,17 +38,20 @@ def unmet_condition(step: Step, n: int, words: Sequence[Word], values: Mapping[s
 
 def _code_functions(code: Code) -> dict[str, Any]:
     names = [check.name for check in code.checks]
+    written = {check.name: check.written or check for check in code.checks}
     residues_of = cache(lambda word: dict(zip(names, residues(code, word), strict=True)))
 
     def agree(left: Word, right: Word, checks: list[str]) -> int:
         return int(all(residues_of(left)[name] == residues_of(right)[name] for name in checks or names))
 
     def codewords(words: list[Word]) -> int:
-        return int(all(agree(words[0], word, names) for word in words) and all(is_admitted(code, w) for w in words))
+        return int(
+            all(is_admitted(code, word) for word in words) and all(agree(a, b, names) for a, b in pairwise(words))
+        )
 
     return {
         "#agree": agree,
         "#codewords": codewords,
-        "#checksum": lambda word, checks: checksums(code, word)[names.index(checks[0])],
+        "#checksum": lambda word, checks: checksum(code, written[checks[0]], word),
         **{s.name: lambda word, name=s.name: word_scope(code, word)[name] for s in code.sequences},
     }

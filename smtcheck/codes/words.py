@@ -1,30 +1,26 @@
 """Words as tuples of symbols, and as the text that users read."""
 
-from collections.abc import Iterator
-from itertools import product
-
 from smtcheck.errors import InputError
-from smtcheck.spec.model import Code, Word
+from smtcheck.spec.model import ERASED, MARK, Code, Word
 
 _DIGITS = "0123456789abcdef"
+_SIGNS = {ERASED: "?", MARK: "|"}
 
 
-def word_text(word: Word) -> str:
-    return "".join(_DIGITS[symbol] for symbol in word)
+def symbol_names(code: Code) -> str:
+    return code.symbols or _DIGITS[: code.alphabet]
 
 
-def parse_word(text: str, alphabet: int) -> Word:
-    symbols = {digit: value for value, digit in enumerate(_DIGITS[:alphabet])}
-    for position, digit in enumerate(text, 1):
-        if digit not in symbols:
-            raise InputError(f"symbol {position} of the word is {digit!r}; the alphabet is {_DIGITS[:alphabet]}")
-    return tuple(symbols[digit] for digit in text)
+def word_text(word: Word, code: Code) -> str:
+    names = dict(enumerate(code.symbols or _DIGITS)) | _SIGNS
+    return "".join(names[symbol] for symbol in word)
 
 
-def is_admitted(code: Code, word: Word) -> bool:
-    """Whether the word lies in some code of the family."""
-    return not (code.exclude_constant and len(set(word)) == 1)
-
-
-def admitted_words(code: Code, n: int) -> Iterator[Word]:
-    return (word for word in product(range(code.alphabet), repeat=n) if is_admitted(code, word))
+def parse_word(text: str, code: Code, received: bool = False) -> Word:
+    """A `received` word may also have erasures, and a mark where the window starts."""
+    names = dict(enumerate(symbol_names(code))) | (_SIGNS if received else {})
+    symbols = {name: symbol for symbol, name in names.items()}
+    for position, name in enumerate(text, 1):
+        if name not in symbols:
+            raise InputError(f"symbol {position} of the word is {name!r}; the alphabet is {symbol_names(code)}")
+    return tuple(symbols[name] for name in text)

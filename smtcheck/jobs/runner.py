@@ -8,7 +8,6 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import Protocol
 
-from smtcheck.codes.probe import check_defined
 from smtcheck.errors import InputError
 from smtcheck.jobs.answers import Answer
 from smtcheck.jobs.directory import fresh_directory, occupied, writing
@@ -16,6 +15,7 @@ from smtcheck.jobs.files import write_whole
 from smtcheck.jobs.journal import Journal, question_keys
 from smtcheck.jobs.local import LocalPool
 from smtcheck.jobs.plan import Options, Question, undecided
+from smtcheck.jobs.probe import check_defined
 from smtcheck.jobs.stored import REPORT, RESULTS
 from smtcheck.jobs.versions import versions
 from smtcheck.results import Result, Run

@@ -20,8 +20,8 @@ from fractions import Fraction
 from functools import lru_cache
 from math import gcd, prod
 
-from smtcheck.codes.redundancy import is_large_enough, needed_size, part_value
-from smtcheck.codes.sizes import exact_sizes
+from smtcheck.counting.redundancy import is_large_enough, needed_size, part_value
+from smtcheck.counting.sizes import exact_sizes
 from smtcheck.encoders.automaton.polynomial import LENGTH, Polynomial, lift
 from smtcheck.errors import EvidenceError, OutOfReachError
 from smtcheck.kernel.classes import class_factors, require_understood, whole_polynomial

@@ -4,7 +4,8 @@ from dataclasses import replace
 from math import prod
 
 from smtcheck.codes.checksums import moduli, residues
-from smtcheck.codes.words import is_admitted, parse_word
+from smtcheck.codes.membership import is_admitted
+from smtcheck.codes.words import parse_word
 from smtcheck.errors import EvidenceError, InputError
 from smtcheck.kernel.witness import about_words, replay
 from smtcheck.results import Substance, Witness
@@ -61,7 +62,7 @@ def check_substance(claim: Claim, n: Length, substance: Substance | None) -> Non
 
 def is_large_class(bound: ListBound, example: Witness) -> bool:
     try:
-        words = {parse_word(text, bound.code.alphabet) for text in example.codewords}
+        words = {parse_word(text, bound.code) for text in example.codewords}
     except (InputError, TypeError):
         return False
     fitting = all(len(word) == example.length and is_admitted(bound.code, word) for word in words)

@@ -1,15 +1,18 @@
 """Replay a witness through the plain definitions."""
 
-from smtcheck.codes.alignment import align
+from itertools import product
+
 from smtcheck.codes.checksums import residues
 from smtcheck.codes.evaluate import evaluate
+from smtcheck.codes.membership import exclusion, is_defined_for
 from smtcheck.codes.steps import step_scope, unmet_condition, variable_ranges
-from smtcheck.codes.words import is_admitted, parse_word, word_text
+from smtcheck.codes.words import parse_word, word_text
 from smtcheck.errors import EvidenceError, InputError
 from smtcheck.results import Witness
 from smtcheck.spec import limits
 from smtcheck.spec.model import Claim, ListBound, Redundancy, Statement, Step, Word
 from smtcheck.spec.syntax import Name
+from smtcheck.transducer.walks import align
 
 
 def about_words(claim: Claim) -> Statement:
@@ -24,6 +27,8 @@ def replay(statement: Statement, witness: Witness) -> None:
     n = witness.length
     if type(n) is not int or not limits.MIN_LENGTH <= n <= limits.CHECK_LENGTH:
         raise EvidenceError("the witness has no valid length")
+    if not is_defined_for(statement.code, n):
+        raise EvidenceError(f"the code is not defined for the witness's length, {n}")
     words = [_word(text, statement) for text in witness.codewords]
     if any(len(word) != n for word in words):
         raise EvidenceError(f"a word of the witness does not have length {n}")
@@ -40,29 +45,37 @@ def received_word(step: Step, n: int, words: list[Word], values: dict[str, int])
         y = evaluate(Name("y"), scope) if any(definition.name == "y" for definition in step.definitions) else None
     except InputError:
         return None
-    return word_text(y) if isinstance(y, tuple) and all(0 <= s < step.code.alphabet for s in y) else None
+    return word_text(y, step.code) if isinstance(y, tuple) and all(0 <= s < step.code.alphabet for s in y) else None
 
 
-def _word(text: object, statement: Statement) -> Word:
+def _word(text: object, statement: Statement, received: bool = False) -> Word:
     if not isinstance(text, str):
         raise EvidenceError("the witness lacks a word")
     try:
-        return parse_word(text, statement.code.alphabet)
+        return parse_word(text, statement.code, received)
     except InputError as cause:
         raise EvidenceError(f"in the witness, {cause}") from None
 
 
+def received_words(bound: ListBound, witness: Witness) -> list[Word]:
+    return [_word(text, bound, received=True) for text in witness.reads or [witness.received]]
+
+
 def _replay_list(bound: ListBound, words: list[Word], witness: Witness) -> None:
-    received = _word(witness.received, bound)
+    code, shared = bound.code, received_words(bound, witness)
     if len(set(words)) != len(words) or len(words) <= bound.size:
         raise EvidenceError(f"the witness is not a list of more than {bound.size} distinct words")
-    if len({residues(bound.code, word) for word in words}) != 1:
-        raise EvidenceError("the witness's words are not in one code")
+    if len(set(shared)) < bound.reads or witness.received != word_text(shared[0], code).replace("|", ""):
+        raise EvidenceError(f"the witness does not give {bound.reads} different received word(s)")
     for word in words:
-        if not is_admitted(bound.code, word):
-            raise EvidenceError(f"{word_text(word)} is constant, and the code excludes constant words")
-        if align(word, received, bound.channels) is None:
-            raise EvidenceError(f"the channel cannot turn {word_text(word)} into {witness.received}")
+        if why := exclusion(code, word):
+            raise EvidenceError(f"{word_text(word, code)} {why}")
+    if len({residues(code, word) for word in words}) != 1:
+        raise EvidenceError("the witness's words are not in one code")
+    senders = [bound.channels] * (len(words) - 1) + [bound.senders[-1]]
+    for (word, channels), received in product(zip(words, senders, strict=True), shared):
+        if align(word, received, channels, code) is None:
+            raise EvidenceError(f"the channel cannot turn {word_text(word, code)} into {word_text(received, code)}")
 
 
 def _replay_step(step: Step, words: list[Word], witness: Witness) -> None:
@@ -76,5 +89,5 @@ def _replay_step(step: Step, words: list[Word], witness: Witness) -> None:
     if unmet is not None:
         outcome = "meets the conclusion" if unmet is step.conclusion else "fails the premise"
         raise EvidenceError(f"the witness {outcome} {unmet.text}")
-    if witness.received != received_word(step, witness.length, words, witness.values):
+    if witness.reads or witness.received != received_word(step, witness.length, words, witness.values):
         raise EvidenceError("the witness's received word is not the step's y")

@@ -10,7 +10,7 @@ from math import inf
 from pathlib import Path
 
 from smtcheck.codes.checksums import residues
-from smtcheck.codes.words import is_admitted
+from smtcheck.codes.membership import is_admitted
 from smtcheck.encoders.cnf import Instance, exact_instance, padded_instance
 from smtcheck.encoders.dimacs import Cnf
 from smtcheck.errors import OutOfReachError

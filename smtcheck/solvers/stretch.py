@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from smtcheck.codes.words import parse_word
 from smtcheck.errors import EvidenceError, OutOfReachError
-from smtcheck.kernel.witness import replay
+from smtcheck.kernel.witness import received_words, replay
 from smtcheck.results import Witness
 from smtcheck.solvers import sat
 from smtcheck.solvers.task import Found, Undecided, list_witness, step_witness
@@ -62,7 +62,7 @@ def _paddings(statement: Statement, seed: Witness, n: int) -> Iterator[Witness]:
     alphabet, extra = statement.code.alphabet, n - seed.length
     if extra < 0:
         return
-    words = [parse_word(text, alphabet) for text in seed.codewords]
+    words = [parse_word(text, statement.code) for text in seed.codewords]
     for before in dict.fromkeys((0, extra)):
         for symbol in (0, alphabet - 1) if extra else (0,):
             left, right = (symbol,) * before, (symbol,) * (extra - before)
@@ -71,4 +71,4 @@ def _paddings(statement: Statement, seed: Witness, n: int) -> Iterator[Witness]:
                 moves = {v.name for v in statement.variables if not isinstance(v.high.tree, Num)}
                 yield step_witness(statement, n, padded, {k: v + before * (k in moves) for k, v in seed.values.items()})
             else:
-                yield list_witness(padded, left + parse_word(seed.received or "", alphabet) + right)
+                yield list_witness(statement, padded, [left + y + right for y in received_words(statement, seed)])

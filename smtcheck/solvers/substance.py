@@ -4,7 +4,8 @@ from collections import defaultdict
 from itertools import islice, product
 
 from smtcheck.codes.checksums import residues
-from smtcheck.codes.words import is_admitted, word_text
+from smtcheck.codes.membership import is_admitted
+from smtcheck.codes.words import word_text
 from smtcheck.errors import OutOfReachError
 from smtcheck.kernel.substance import COUNTING_LENGTH, is_large_class, premises_of, some_class_is_large, uses_checks
 from smtcheck.kernel.witness import about_words
@@ -72,7 +73,7 @@ def _of_list(bound: ListBound, n: int) -> Substance:
     for word in (symbols[::-1] for symbols in islice(product(range(code.alphabet), repeat=n), budget)):
         if is_admitted(code, word):
             members = classes[residues(code, word)]
-            members.append(word_text(word))
+            members.append(word_text(word, code))
             if len(members) > bound.size:
                 _examples[bound] = Witness(n, tuple(members))
                 return Substance("live", f"some class has {enough}", _examples[bound])

@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 from smtcheck.codes.words import word_text
 from smtcheck.kernel.witness import received_word
 from smtcheck.results import Certificate, Witness
-from smtcheck.spec.model import Statement, Step, Word
+from smtcheck.spec.model import ListBound, Statement, Step, Word
 
 ENGINES = ("auto", "sat", "smt", "invariant", "enumerate")
 
@@ -57,9 +57,14 @@ class Undecided:
 Finding: TypeAlias = Found | Excluded | Exhausted | Undecided
 
 
-def list_witness(words: Sequence[Word], received: Word) -> Witness:
-    return Witness(len(words[0]), tuple(sorted(map(word_text, words))), word_text(received))
+def list_witness(bound: ListBound, words: Sequence[Word], shared: Sequence[Word]) -> Witness:
+    """`shared` are the received words. Under `detects`, the last of `words` is the one that the first is taken for."""
+    reads = tuple(word_text(word, bound.code) for word in sorted(shared))
+    codewords = tuple(word_text(word, bound.code) for word in (words if bound.detects else sorted(words)))
+    received = reads[0].replace("|", "")
+    return Witness(len(words[0]), codewords, received, reads=() if reads == (received,) else reads)
 
 
 def step_witness(step: Step, n: int, words: Sequence[Word], values: Mapping[str, int]) -> Witness:
-    return Witness(n, tuple(map(word_text, words)), received_word(step, n, list(words), dict(values)), dict(values))
+    codewords = tuple(word_text(word, step.code) for word in words)
+    return Witness(n, codewords, received_word(step, n, list(words), dict(values)), dict(values))

@@ -42,6 +42,12 @@ def _divide_exactly(dividend: int, divisor: int) -> int:
     return dividend // divisor
 
 
+def _reduce(value: int, modulus: int) -> int:
+    if modulus < 1:
+        raise UndefinedError(f"a modulus must be positive, and for some word this one is {_brief(modulus)}")
+    return value % modulus
+
+
 def _power(base: int, exponent: int) -> int:
     if not 0 <= exponent <= limits.EXPONENT:
         raise UndefinedError(f"the exponent is {_brief(exponent)}; the limit is 0 to {limits.EXPONENT}")
@@ -64,6 +70,7 @@ OPERATIONS: dict[str, Callable[..., int]] = {
     "/": _divide_exactly,
     "//": lambda a, b: a // _divisor(b),
     "%": lambda a, b: a % _divisor(b),
+    "reduce": _reduce,  # by a check's modulus that reads the word; `lowering` writes it with %
     "^": _power,
     "binom": _binomial,
     "neg": operator.neg,

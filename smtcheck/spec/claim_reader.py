@@ -1,6 +1,7 @@
 """Read the claims, and check that what they say about each other and about lengths makes sense."""
 
 from collections.abc import Sequence as Ordered
+from dataclasses import replace
 
 from smtcheck.spec import limits
 from smtcheck.spec.document import Entry, quoted, suggestion
@@ -10,7 +11,8 @@ from smtcheck.spec.redundancy_reader import read_bits
 from smtcheck.spec.schema import SETTING_KEYS
 from smtcheck.spec.step_reader import StepReader
 
-_KINDS = ("list_size", "redundancy", "show", "impossible", "query", "covers")
+_OF_THE_CHANNEL = ("list_size", "reads", "detects")
+_KINDS = (*_OF_THE_CHANNEL, "redundancy", "show", "impossible", "query", "covers")
 _TEXTS = ("title", "place", "note", "consequence", "caveat")
 _AS_WRITTEN = ("query", "expect", "first_failure", "min_length", "headline", *_TEXTS)
 _DEFAULT_LENGTHS: tuple[Length, ...] = tuple(range(3, 11))
@@ -40,11 +42,7 @@ def read_claims(files: Ordered[Entry], code: Code, channels: tuple[Channel, ...]
             return Redundancy(code, read_bits(table["redundancy"]))
         if "covers" in table:
             return steps.covering_step(table, _covered(table["covers"], tables))
-        if "list_size" not in table:
-            return steps.step(table)
-        if not channels:
-            raise table["list_size"].error("a list size needs a [[channel]], such as one with `deletions = 1`")
-        return ListBound(code, channels, table.get("list_size"))
+        return _list_bound(table, code, channels) if _kinds(table)[0] in _OF_THE_CHANNEL else steps.step(table)
 
     return tuple(
         Claim(
@@ -58,13 +56,27 @@ def read_claims(files: Ordered[Entry], code: Code, channels: tuple[Channel, ...]
     )
 
 
-def _check_keys(table: Entry, tables: dict[str, Entry]) -> None:
+def _list_bound(table: Entry, code: Code, channels: tuple[Channel, ...]) -> ListBound:
+    if not channels:
+        raise table[_kinds(table)[0]].error("this claim needs a [[channel]], such as one with `deletions = 1`")
+    if table.get("detects"):
+        # A word that passes for a codeword does so wherever the window was.
+        return ListBound(code, tuple(replace(channel, located=False) for channel in channels), 1, detects=True)
+    return ListBound(code, channels, table.get("list_size", 1), table.get("reads", 1))
+
+
+def _kinds(table: Entry) -> list[str]:
     kinds = [kind for kind in _KINDS if table.get(kind, False) is not False]
+    return ["list_size"] if kinds == ["list_size", "reads"] else kinds
+
+
+def _check_keys(table: Entry, tables: dict[str, Entry]) -> None:
+    kinds = _kinds(table)
     if len(kinds) != 1:
         found = f"has {' and '.join(kinds)}" if kinds else "has none"
-        choices = "list_size, redundancy, show, impossible = true, query = true or covers"
+        choices = "list_size, reads, detects = true, redundancy, show, impossible = true, query = true or covers"
         raise table.error(f"a claim needs exactly one of {choices}, and {quoted(table.get('id'))} {found}")
-    for key in SETTING_KEYS if kinds[0] in ("list_size", "redundancy") else ():
+    for key in SETTING_KEYS if kinds[0] in (*_OF_THE_CHANNEL, "redundancy") else ():
         if key in table:
             raise table[key].error(f"this key belongs in a proof step, and a claim with {kinds[0]} would ignore it")
     if "expect" in table and kinds == ["query"]:

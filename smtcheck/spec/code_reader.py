@@ -1,13 +1,16 @@
 """Read the code and the channel. `files` always runs from the file that is extended to the one that extends it."""
 
 from collections.abc import Sequence as Ordered
+from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from smtcheck.spec import limits
+from smtcheck.spec.channel_reader import read_channel
+from smtcheck.spec.check_reader import read_check
 from smtcheck.spec.constants import constant_value
+from smtcheck.spec.definition_reader import general_definitions, needed_by
 from smtcheck.spec.document import Entry
-from smtcheck.spec.formulas import Scope
 from smtcheck.spec.lowering import lower_on_word
 from smtcheck.spec.model import Channel, Check, Code, Formula, Sequence
 from smtcheck.spec.names import new_name, used_names
@@ -19,47 +22,54 @@ def latest(files: Ordered[Entry], key: str, default: Any) -> Any:
     return next((file.get(key) for file in reversed(files) if key in file), default)
 
 
-def read_channels(files: Ordered[Entry]) -> tuple[Channel, ...]:
-    tables = _latest_tables(files, "channel")
-    for table in tables:
-        if not any(table.value.values()):
-            raise table.error("this channel makes no errors: give it a key such as `deletions = 1`")
-    return tuple(Channel(**table.value) for table in tables)
-
-
-def read_code(files: Ordered[Entry]) -> Code:
+def read_code(files: Ordered[Entry]) -> tuple[Code, tuple[Channel, ...]]:
     entries = _sequence_entries(files)
-    scope = Scope().adding(["i"], ["x", *entries])
-    sequences = tuple(Sequence(name, scope.formula(entry)) for name, entry in entries.items())
-    of_the_word = _depend_on_word(sequences)
-    rule = "a modulus or a range is the same for every word and position, so it cannot mention"
-    withheld = {name: f"{rule} {name}, which depends on x" for name in of_the_word} | {n: f"{rule} {n}" for n in "xi"}
-    fixed = Scope(others=frozenset(entries) - of_the_word, withheld=withheld)
+    definitions, general = general_definitions(files, {"x", "i", *entries})
+    unplaced = {"i": "this is about the whole word, so it has no position i; write sum(... for i in 1..n) or all(...)"}
+    whole = replace(general, withheld={**general.withheld, **unplaced}).adding([], ["x", *entries])
+    sequences = tuple(Sequence(name, whole.adding(["i"]).formula(entry)) for name, entry in entries.items())
+    of_the_word = {"x", *_depend_on_word(sequences)}
     checks: dict[str, Check] = {}
     for number, table in enumerate(_latest_tables(files, "check"), 1):
         name = table.get("name", f"check{number}").strip()
         if name in checks:
             raise table.error(f"two checks are named {name!r}")
-        low, high = fixed.bounds(table["range"]) if "range" in table else fixed.bounds(table, "1..n")
-        modulus = _modulus(table["modulus"], fixed) if "modulus" in table else None
-        checks[name] = Check(name, scope.formula(table["term"]), low, high, modulus)
-    code = Code(latest(files, "alphabet", 2), latest(files, "exclude_constant", False), (*checks.values(),), sequences)
-    parts = [part for check in code.checks for part in (check.term, check.low, check.high, check.modulus) if part]
-    for formula in (*(sequence.value for sequence in sequences), *parts):
-        lower_on_word(code, formula, "x")  # checks the types
-    return code
+        checks[name] = read_check(table, name, whole, of_the_word)
+    constraints = tuple(map(whole.formula, _latest_tables(files, "require")))
+    defined_for = next(map(general.formula, _latest_tables(files, "defined_for")), None)
+    alphabet, symbols = _alphabet(files)
+    excluded = latest(files, "exclude_constant", False)
+    code = Code(alphabet, excluded, (*checks.values(),), sequences, constraints, definitions, defined_for, symbols)
+    parts = [part for c in code.checks for part in (c.term, c.low, c.high, c.modulus, c.residue) if part]
+    formulas = [*(sequence.value for sequence in sequences), *parts, *constraints, *filter(None, [defined_for])]
+    for formula in formulas:
+        lower_on_word(replace(code, definitions=needed_by([formula], definitions)), formula, "x")  # checks the types
+    channels = tuple(read_channel(table, code, general) for table in _latest_tables(files, "channel"))
+    conditions = [rule.where for channel in channels for error in channel.errors for rule in error.rules]
+    # Definitions that only steps use are no part of the code.
+    used = needed_by([*formulas, *conditions, *(channel.within for channel in channels)], definitions)
+    return replace(code, definitions=used), channels
+
+
+def _alphabet(files: Ordered[Entry]) -> tuple[int, str]:
+    """Its size, and its symbols' names."""
+    file = next((file for file in reversed(files) if "alphabet" in file or "symbols" in file), None)
+    if file is None or "symbols" not in file:
+        size, names = latest(files, "alphabet", 2), latest(files, "symbols", "")
+        return size, names if len(names) == size else ""
+    names = file.get("symbols")
+    if not 2 <= len(names) <= limits.ALPHABET:
+        raise file["symbols"].error(f"an alphabet has 2 to {limits.ALPHABET} symbols, one character each")
+    for name in names:
+        if names.count(name) > 1 or not name.isalnum():
+            raise file["symbols"].error(f"each symbol is one letter or digit, given once, and {name!r} is not")
+    if file.get("alphabet", len(names)) != len(names):
+        raise file["alphabet"].error(f"`symbols` names {len(names)} symbols; leave this out, or make the two agree")
+    return len(names), names
 
 
 def _latest_tables(files: Ordered[Entry], key: str) -> list[Entry]:
     return next((file.listed(key) for file in reversed(files) if key in file), [])
-
-
-def _modulus(entry: Entry, scope: Scope) -> Formula:
-    modulus = scope.formula(entry)
-    value = constant_value(modulus.tree)
-    if value is not None and value < 1:
-        raise entry.error("a modulus must be positive; for sums that are equal outright, leave it out")
-    return modulus
 
 
 def _sequence_entries(files: Ordered[Entry]) -> dict[str, Entry]:

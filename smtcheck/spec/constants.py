@@ -2,7 +2,7 @@
 
 from smtcheck.spec import limits
 from smtcheck.spec.arithmetic import OPERATIONS, PastLimitError, UndefinedError
-from smtcheck.spec.syntax import Expr, Num, Op, children
+from smtcheck.spec.syntax import Apply, Expr, Num, Op, children
 
 
 def constant_value(expr: Expr) -> int | None:
@@ -21,6 +21,11 @@ def constant_value(expr: Expr) -> int | None:
                 raise
             except UndefinedError:
                 # A condition may guard it, so it is an error only once it is reached.
+                return None
+        case Apply(function) if len(known) == len(parts):
+            try:
+                value = function(*known)
+            except UndefinedError:
                 return None
         case _:
             return None

@@ -7,7 +7,7 @@ from smtcheck.errors import InputError
 from smtcheck.spec.constants import constant_value
 from smtcheck.spec.document import Entry
 from smtcheck.spec.model import Formula
-from smtcheck.spec.names import check_names, used_names
+from smtcheck.spec.names import WORD_FUNCTIONS, check_names, used_names
 from smtcheck.spec.parser import Vocabulary, parse_expression, parse_range
 from smtcheck.spec.printing import expression_text
 from smtcheck.spec.syntax import Expr
@@ -18,7 +18,7 @@ class Scope:
     """What an expression may mention."""
 
     values: frozenset[str] = frozenset("nq")
-    others: frozenset[str] = frozenset()
+    others: frozenset[str] = WORD_FUNCTIONS
     declared: frozenset[str] = frozenset()  # the words and variables, which a loop may not hide
     checks: tuple[str, ...] = ()
     withheld: Mapping[str, str] = field(default_factory=dict)  # names that exist, and why they cannot be used here

@@ -7,7 +7,7 @@ from pathlib import Path
 from smtcheck.errors import InputError
 from smtcheck.spec import limits
 from smtcheck.spec.claim_reader import is_under, read_claims
-from smtcheck.spec.code_reader import latest, read_channels, read_code
+from smtcheck.spec.code_reader import latest, read_code
 from smtcheck.spec.document import Entry, quoted, read_document, suggestion
 from smtcheck.spec.erratum_reader import read_errata
 from smtcheck.spec.model import Claim, Source, Spec
@@ -133,7 +133,7 @@ def _document(source: Source, guessed: bool) -> Entry:
 
 def _spec(sources: Ordered[Source], files: list[Entry]) -> Spec:
     files = files[::-1]
-    code, channels = read_code(files), read_channels(files)
+    code, channels = read_code(files)
     claims = read_claims(files, code, channels)
     title, provenance = latest(files, "title", ""), _provenance(files)
     notices = tuple(

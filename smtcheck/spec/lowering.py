@@ -14,10 +14,13 @@ from typing import TypeAlias
 from smtcheck.errors import InputError
 from smtcheck.spec import limits
 from smtcheck.spec.constants import constant_value
-from smtcheck.spec.model import Code, Definition, Formula, Step
+from smtcheck.spec.functions import FUNCTIONS, Lookup, Rounded, as_application, with_operators
+from smtcheck.spec.model import Check, Code, Definition, Formula, Step
 from smtcheck.spec.prelude import PRELUDE
 from smtcheck.spec.syntax import (
+    COMPARISONS,
     Agree,
+    Apply,
     Call,
     Digits,
     Expr,
@@ -27,6 +30,7 @@ from smtcheck.spec.syntax import (
     Op,
     Read,
     Symbol,
+    Table,
     fits,
     free_names,
     op,
@@ -34,6 +38,8 @@ from smtcheck.spec.syntax import (
 )
 
 N = Name("n")
+_IN_A_STEP = "#step"
+_LONGEST_RUN = "longest_run"
 SPECIAL_CALLS = ("len", "agree", "codewords", "checksum")
 
 
@@ -80,14 +86,12 @@ def unfolded_size(step: Step) -> int:
 @lru_cache(maxsize=256)
 def _lower_step(step: Step) -> tuple[CoreStep, int]:
     lowering = _Lowering(step.code)
-    base: dict[str, _Value] = {"n": N, "q": Num(step.code.alphabet)}
-    ranges = tuple((v.name, lowering.formula(v.low, base), lowering.formula(v.high, base)) for v in step.variables)
-    scope = base | {sequence.name: _sequence_of(sequence.name) for sequence in step.code.sequences}
-    for definition in PRELUDE:
-        scope[definition.name] = lowering.define(definition, dict(scope))
-    scope |= {word: _word_variable(word) for word in step.words} | {name: Name(name) for name, _, _ in ranges}
+    scope = {**lowering.base, _IN_A_STEP: Num(1)}
+    scope |= {sequence.name: _sequence_of(sequence.name) for sequence in step.code.sequences}
+    scope |= {word: _word_variable(word) for word in step.words} | {v.name: Name(v.name) for v in step.variables}
     for definition in step.definitions:
         scope[definition.name] = lowering.define(definition, dict(scope))
+    ranges = tuple((v.name, lowering.formula(v.low, scope), lowering.formula(v.high, scope)) for v in step.variables)
     conditions = [lowering.formula(premise, scope) for premise in step.premises]
     if step.conclusion is not None:
         conditions.append(op("not", lowering.formula(step.conclusion, scope)))
@@ -98,6 +102,37 @@ def lower_on_word(code: Code, formula: Formula, word: str) -> Expr:
     """A check's term, range or modulus, or a sequence's value, with the word variable `word` for x."""
     lowering = _Lowering(code)
     return lowering.formula(formula, lowering.code_scope(word, Name("i")))
+
+
+def lower_with(code: Code, formula: Formula, names: Mapping[str, Expr]) -> Expr:
+    """A formula that reads no word, such as a rule's `where`, with core expressions for its own names."""
+    lowering = _Lowering(code)
+    return lowering.formula(formula, {**lowering.base, **names})
+
+
+@lru_cache(maxsize=256)
+def lower_membership(code: Code, word: str, residues: bool = True) -> tuple[Expr, ...]:
+    """What the word variable must meet, in order, to be a codeword; without `residues`, less the fixed residues."""
+    return tuple(_Lowering(code).membership(word, residues))
+
+
+@lru_cache(maxsize=4096)
+def depends_on(formula: Formula | None, name: str, code: Code) -> bool:
+    """Whether it mentions the name, itself or through the code's definitions."""
+    if formula is None:
+        return False
+    mentioned = free_names(formula.tree) | {node.name for node in walk(formula.tree) if isinstance(node, Call)}
+    for definition in reversed(code.definitions):
+        if definition.name in mentioned:
+            called = {node.name for node in walk(definition.body.tree) if isinstance(node, Call)}
+            mentioned |= (free_names(definition.body.tree) | called) - set(definition.parameters)
+    return name in mentioned
+
+
+def _table(table: Table, indices: tuple[Expr, ...] = ()) -> _Value:
+    if len(indices) == table.depth:
+        return Apply(Lookup(table), indices)
+    return _Indexed(lambda index: _table(table, (*indices, index)))
 
 
 def _word_variable(name: str) -> _Word:
@@ -136,6 +171,10 @@ class _Lowering:
         self._fresh = count()
         self._work = 0
         self.total = 0
+        self._runs = _Function(1, self._longest_run)
+        self.base: dict[str, _Value] = {"n": N, "q": Num(code.alphabet), _LONGEST_RUN: self._runs}
+        for definition in (*PRELUDE, *code.definitions):
+            self.base[definition.name] = self.define(definition, dict(self.base))
 
     def formula(self, formula: Formula, scope: _Scope) -> Expr:
         self._start(formula)
@@ -148,7 +187,18 @@ class _Lowering:
 
     def code_scope(self, word: str, index: Expr) -> _Scope:
         derived = {sequence.name: _derived(word, sequence.name) for sequence in self._code.sequences}
-        return {"n": N, "q": Num(self._code.alphabet), "i": index, "x": _word_variable(word), **derived}
+        return {**self.base, "i": index, "x": _word_variable(word), **derived}
+
+    def membership(self, word: str, residues: bool = True) -> list[Expr]:
+        scope = self.code_scope(word, Num(0))
+        parts = [self._not_constant(word)] if self._code.exclude_constant else []
+        parts += [self._number(constraint.tree, scope) for constraint in self._code.constraints]
+        for check in self._code.checks if residues else ():
+            if check.residue is not None:
+                gap = op("-", self._sum_of(word, check), self._number(check.residue.tree, scope))
+                reduced = gap if check.modulus is None else op("%", gap, self._number(check.modulus.tree, scope))
+                parts.append(op("==", reduced, Num(0)))
+        return parts
 
     def define(self, definition: Definition, scope: _Scope) -> _Value:
         def apply(args: list[_Value]) -> _Value:
@@ -209,6 +259,12 @@ class _Lowering:
                 return scope[name]
             case Digits(symbols):
                 return self._written_word(symbols)
+            case Table():
+                return _table(expr)
+            case Op(sign, (_, _) as sides) if sign in COMPARISONS and any(self._is_run(s, scope) for s in sides):
+                return self._run_compared(expr, scope)
+            case Op("reduce", (value, modulus)):
+                return op("%", self._number(value, scope), op("max", self._number(modulus, scope), Num(0)))
             case Read(base, index):
                 indexed = self._value(base, scope)
                 if not isinstance(indexed, _Word | _Indexed):
@@ -265,11 +321,19 @@ class _Lowering:
 
     def _call(self, name: str, args: tuple[Expr, ...], scope: _Scope) -> _Value:
         if name in SPECIAL_CALLS:
-            if "E" not in scope and name != "len":
+            if _IN_A_STEP not in scope and name != "len":
                 raise InputError(f"{name} belongs in a step, not in a check or a sequence")
             return self._special_call(name, args, scope)
+        if name not in scope and name in FUNCTIONS:
+            application = as_application(Call(name, args))
+            inner = walk(application.function.formula) if isinstance(application.function, Rounded) else ()
+            for hidden in (node.name for node in inner if isinstance(node, Call) and node.name in scope):
+                raise InputError(f"your own {hidden} cannot stand inside the built-in {name}; rename it")
+            return with_operators(application.function, [self._number(arg, scope) for arg in application.args])
         if name not in scope:
-            raise _undefined(name, [*scope, *SPECIAL_CALLS, "min", "max", "abs", "binom", "sum", "all", "any"])
+            raise _undefined(
+                name, [*scope, *FUNCTIONS, *SPECIAL_CALLS, "min", "max", "abs", "binom", "sum", "all", "any"]
+            )
         function = scope[name]
         if not isinstance(function, _Function):
             raise InputError(f"{name!r} is not a function: write {name}*(...) for a product, {name}[...] for an index")
@@ -289,7 +353,8 @@ class _Lowering:
         if name == "checksum":
             if len(checks) != 1:
                 raise InputError("checksum takes a word and the name of a check")
-            return self._checksum(words[0], checks[0])
+            check = self._code.checks[checks[0]]
+            return self._sum_of(words[0], check.written or check)
         if len(words) < word_count:
             raise InputError("agree takes two words, then the names of any checks")
         parts: list[Expr] = [
@@ -297,8 +362,8 @@ class _Lowering:
             for left, right in pairwise(words)
             for check in checks or range(len(self._code.checks))
         ]
-        if name == "codewords" and self._code.exclude_constant:
-            parts += [self._not_constant(word) for word in words]
+        if name == "codewords":
+            parts = [*(part for word in words for part in self.membership(word)), *parts]
         return Op("and", tuple(parts)) if parts else Num(1)
 
     def _check_number(self, arg: Expr) -> int:
@@ -307,11 +372,43 @@ class _Lowering:
             raise InputError(f"expected the name of a check: {', '.join(names) or 'this code has none'}")
         return names.index(arg.name)
 
-    def _checksum(self, word: str, number: int) -> Expr:
-        check, at = self._code.checks[number], self._bound("i")
+    def _sum_of(self, word: str, check: Check) -> Expr:
+        at = self._bound("i")
         scope = self.code_scope(word, at)
         low, high, term = (self._number(part.tree, scope) for part in (check.low, check.high, check.term))
-        return Fold("sum", at.name, low, high, term)
+        return term if check.whole else Fold("sum", at.name, low, high, term)
+
+    def _is_run(self, expr: Expr, scope: _Scope) -> bool:
+        is_call = isinstance(expr, Call) and len(expr.args) == 1
+        return is_call and isinstance(expr, Call) and scope.get(expr.name) is self._runs
+
+    def _has_run(self, word: _Value, length: Expr) -> Expr:
+        """Whether the longest run has at least this length."""
+        if not isinstance(word, _Word):
+            raise InputError(f"{_LONGEST_RUN} takes a word")
+        first, step, one = self._bound("i"), self._bound("j"), Num(1)
+        here = op("+", first, step)
+        same = Fold("all", step.name, one, op("-", length, one), op("==", word.at(op("-", here, one)), word.at(here)))
+        somewhere = Fold("any", first.name, one, op("+", op("-", word.length, length), one), same)
+        return op("or", op("<=", length, Num(0)), somewhere)
+
+    def _longest_run(self, args: list[_Value]) -> Expr:
+        length, (word,) = self._bound("k"), args
+        return Fold(
+            "sum", length.name, Num(1), word.length if isinstance(word, _Word) else N, self._has_run(word, length)
+        )
+
+    def _run_compared(self, comparison: Op, scope: _Scope) -> Expr:
+        """To compare the longest run with a number, it is enough to look for runs of about that length."""
+        sign, (run, other) = comparison.op, comparison.args
+        if not self._is_run(run, scope):
+            sign, run, other = sign.translate(str.maketrans("<>", "><")), other, run
+        assert isinstance(run, Call)
+        word, length = self._value(run.args[0], scope), self._number(other, scope)
+        reaches, passes = self._has_run(word, length), self._has_run(word, op("+", length, Num(1)))
+        equals = op("and", reaches, op("not", passes))
+        holds = {">=": reaches, "<": reaches, ">": passes, "<=": passes}.get(sign, equals)
+        return op("not", holds) if sign in ("<", "<=", "!=") else holds
 
     def _not_constant(self, word: str) -> Expr:
         at = self._bound("i")

@@ -1,6 +1,7 @@
 """What a spec file says, as frozen values. Source text and places take no part in equality or in `repr`."""
 
 from dataclasses import dataclass, field
+from string import ascii_lowercase
 from typing import Literal, TypeAlias
 
 from smtcheck.errors import InputError
@@ -8,6 +9,8 @@ from smtcheck.spec.syntax import Expr
 
 Length: TypeAlias = int | Literal["all"]
 Word: TypeAlias = tuple[int, ...]
+Pattern: TypeAlias = tuple[int | str, ...]
+ERASED, MARK = -1, -2  # what a received word may hold besides symbols
 SEVERITIES = ("false statement", "gap in a proof", "misprint", "remark")  # worst first
 
 
@@ -27,13 +30,20 @@ class Formula:
 
 @dataclass(frozen=True)
 class Check:
-    """The sum of `term` for i from `low` to `high`, reduced by `modulus` if there is one."""
+    """The sum of `term` for i from `low` to `high`, reduced by `modulus` if there is one.
+
+    Only `term` reads the word. A value of the whole word is a sum of one term, and so is a remainder by a modulus that
+    reads the word: `written` then holds the check before that remainder was taken.
+    """
 
     name: str
     term: Formula
     low: Formula
     high: Formula
     modulus: Formula | None
+    residue: Formula | None = None  # only the words with this residue are codewords
+    whole: bool = False  # the term is a value of the whole word
+    written: "Check | None" = None
 
 
 @dataclass(frozen=True)
@@ -50,26 +60,60 @@ class Code:
     exclude_constant: bool = False
     checks: tuple[Check, ...] = ()
     sequences: tuple[Sequence, ...] = ()
+    constraints: tuple[Formula, ...] = ()  # every codeword meets these, taken in order
+    definitions: tuple["Definition", ...] = ()  # they mention no word
+    defined_for: Formula | None = None  # a condition on n: nothing is claimed of other lengths
+    symbols: str = ""  # names for 0..q-1, if not the digits
 
     def sequence(self, name: str) -> Sequence | None:
         return next((sequence for sequence in self.sequences if sequence.name == name), None)
 
 
 @dataclass(frozen=True)
-class Channel:
-    """First at most so many transpositions, asymmetric errors and substitutions; then exactly the rest."""
+class Rule:
+    """Rewrites `old` as `new` for each pair in `pieces`, from left to right. What lies between two pieces is kept.
 
-    deletions: int = 0
-    insertions: int = 0
-    burst: int = 0
-    substitutions: int = 0
-    transpositions: int = 0
-    asymmetric: int = 0
+    A pattern holds symbols, and letters that stand for any symbol but an erasure. `where` reads the letters, and `i`
+    for the position of the first piece.
+    """
+
+    pieces: tuple[tuple[Pattern, Pattern], ...]
+    where: Formula | None = None
 
     @property
     def growth(self) -> int:
-        """The received word's length less n."""
-        return self.insertions - self.deletions - self.burst
+        return sum(len(new) - len(old) for old, new in self.pieces)
+
+    @property
+    def letters(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(item for old, new in self.pieces for item in old + new if isinstance(item, str)))
+
+    @property
+    def shape(self) -> tuple[tuple[Pattern, ...], ...]:
+        """The pieces, with the letters renamed a, b, c, ... in order of appearance."""
+        names: dict[int | str, str] = dict(zip(self.letters, ascii_lowercase, strict=False))
+        return tuple(tuple(tuple(names.get(item, item) for item in side) for side in piece) for piece in self.pieces)
+
+
+@dataclass(frozen=True)
+class Error:
+    """From `least` to `most` rewritings, one after another, each by any one of the rules.
+
+    With no `most`, any number of places that do not overlap are rewritten, all at once.
+    """
+
+    rules: tuple[Rule, ...]
+    least: int
+    most: int | None
+
+
+@dataclass(frozen=True)
+class Channel:
+    """The errors act in order, on the whole word or on a window of `within` adjacent symbols."""
+
+    errors: tuple[Error, ...] = ()
+    within: Formula | None = None
+    located: bool = False  # the received word has a `MARK` where the window starts
 
 
 @dataclass(frozen=True)
@@ -93,11 +137,21 @@ class Variable:
 
 @dataclass(frozen=True)
 class ListBound:
-    """No received word comes from more than `size` words of one code."""
+    """No more than `size` words of one code can all be received as each of `reads` different words.
+
+    With `detects`, the last of those words arrives as it was sent, so no codeword is received as another.
+    """
 
     code: Code
     channels: tuple[Channel, ...]
     size: int
+    reads: int = 1
+    detects: bool = False
+
+    @property
+    def senders(self) -> tuple[tuple[Channel, ...], ...]:
+        """For each word of a counterexample, the channels that it may pass through."""
+        return (self.channels,) * self.size + ((Channel(),) if self.detects else self.channels,)
 
 
 @dataclass(frozen=True)

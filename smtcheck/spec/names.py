@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 
 from smtcheck.errors import InputError
 from smtcheck.spec.document import quoted, suggestion
+from smtcheck.spec.functions import FUNCTIONS
 from smtcheck.spec.lowering import SPECIAL_CALLS
 from smtcheck.spec.notation import KEYWORDS, plain_notation
 from smtcheck.spec.parser import FOLDS, OPERATOR_ARITY
@@ -13,6 +14,8 @@ from smtcheck.spec.syntax import Call, Expr, Fold, Name, children, walk
 
 _EVERYWHERE = frozenset({*FOLDS, *OPERATOR_ARITY})
 STEP_FUNCTIONS = frozenset({*SPECIAL_CALLS, *(definition.name for definition in PRELUDE)})
+# What every expression may call. Only the older of these names are reserved.
+WORD_FUNCTIONS = frozenset({"len", "longest_run", *FUNCTIONS, *(definition.name for definition in PRELUDE)})
 _WORDS_BEFORE_CHECKS = {"agree": 2, "checksum": 1}
 
 

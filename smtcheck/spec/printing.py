@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from smtcheck.spec.syntax import COMPARISONS, Call, Digits, Expr, Fold, Name, Num, Op, Read
+from smtcheck.spec.syntax import COMPARISONS, Call, Digits, Expr, Fold, Name, Num, Op, Read, Table
 
 _IF, _IMPLIES, _OR, _AND, _NOT, _COMPARISON, _SUM, _PRODUCT, _SIGN, _POWER, _ATOM = range(11)
 
@@ -33,11 +33,13 @@ def _text(expr: Expr) -> tuple[str, int]:
             return name, _ATOM
         case Digits(symbols):
             return '"' + "".join(f"{symbol:x}" for symbol in symbols) + '"', _ATOM
+        case Table(entries):
+            return f"[{', '.join(expression_text(e) if isinstance(e, Table) else str(e) for e in entries)}]", _ATOM
         case Read(base, index):
             return f"{_at(_ATOM, base)}[{expression_text(index)}]", _ATOM
         case Fold(kind, variable, low, high, body):
             return f"{kind}({expression_text(body)} for {variable} in {range_text(low, high)})", _ATOM
-        case Call(name, args) | Op("min" | "max" | "abs" | "binom" as name, args):
+        case Call(name, args) | Op("min" | "max" | "abs" | "binom" | "reduce" as name, args):
             return f"{name}({', '.join(map(expression_text, args))})", _ATOM
         case Op():
             return _operation(expr)

@@ -44,18 +44,7 @@ def topic(claim: Claim) -> str:
 
 
 def restate_channel(channel: Channel) -> str:
-    at_most = [
-        _counted(channel.transpositions, "adjacent transposition"),
-        _counted(channel.asymmetric, "asymmetric error") + (" (1 to 0)" if channel.asymmetric else ""),
-        _counted(channel.substitutions, "substitution"),
-    ]
-    exactly = [
-        f"one burst of {_counted(channel.burst, 'adjacent deletion')}" if channel.burst else "",
-        _counted(channel.deletions, "deletion"),
-        _counted(channel.insertions, "insertion"),
-    ]
-    parts = [f"at most {part}" for part in at_most if part] + [f"exactly {part}" for part in exactly if part]
-    return ", then ".join(parts)
+    return ", then ".join(f"{error.least}..{error.most} of {error.rules}" for error in channel.errors)
 
 
 def _counted(count: int, noun: str) -> str:

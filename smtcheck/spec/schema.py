@@ -7,6 +7,7 @@ from smtcheck.errors import InputError
 from smtcheck.spec import limits
 from smtcheck.spec.document import Entry, quoted, suggestion
 from smtcheck.spec.model import SEVERITIES
+from smtcheck.spec.rules import SHORTHAND
 
 FORMAT = 1
 _Rule: TypeAlias = Callable[[Entry], None]
@@ -94,6 +95,10 @@ def _some(rule: _Rule, most: int, empty: bool = True) -> _Rule:
     return each
 
 
+def _text_or(rule: _Rule) -> _Rule:
+    return lambda entry: (rule if isinstance(entry.value, dict) else _TEXT)(entry)
+
+
 def _named(rule: _Rule, most: int) -> _Rule:
     """A table whose keys the author chooses."""
 
@@ -137,12 +142,22 @@ def _advice(key: str, rules: Mapping[str, _Rule]) -> str:
 
 
 _LENGTH = _number(limits.MIN_LENGTH, limits.CHECK_LENGTH)
-_CHECK = {"name": _label, "term": _EXPRESSION, "modulus": _EXPRESSION, "range": _RANGE}
-_CHANNEL = dict.fromkeys(
-    ("deletions", "insertions", "burst", "substitutions", "transpositions", "asymmetric"),
-    _number(0, limits.ERRORS_PER_KIND),
-)
-_LET = _named(_EXPRESSION, limits.DEFINITIONS)
+_CHECK = {"name": _label, **dict.fromkeys(("term", "value", "modulus", "residue"), _EXPRESSION), "range": _RANGE}
+_COUNTS = dict.fromkeys(sorted(SHORTHAND), _number(0, limits.ERRORS_PER_KIND))
+_ERROR = {
+    "rule": _some(
+        _text_or(_table("a rule", {"rule": _TEXT, "where": _EXPRESSION}, "rule")), limits.RULES_PER_ERROR, False
+    ),
+    "times": _of_type('a number, a range such as "0..2", or "any"', str, int),
+    "where": _EXPRESSION,
+}
+_CHANNEL = {
+    **_COUNTS,
+    "errors": _some(_table("an error", _ERROR, "rule", "times"), limits.ERRORS_PER_CHANNEL, empty=False),
+    "within": _EXPRESSION,
+    "located": _TRUTH,
+}
+_LET = _named(_of_type("an expression in quotes, a whole number or a table", str, int, list), limits.DEFINITIONS)
 SETTING_KEYS = {
     "setting": _TEXT,
     "words": _some(_TEXT, limits.STEP_VARIABLES),
@@ -155,6 +170,8 @@ SETTING_KEYS = {
 _CLAIM = {
     "id": _label,
     "list_size": _number(1, limits.LIST_SIZE),
+    "reads": _number(1, limits.READS),
+    "detects": _TRUTH,
     "redundancy": _of_type('a number of bits in quotes, such as "3/2*log2(n) + 4"', str, int),
     "show": _some(_EXPRESSION, limits.CONDITIONS, empty=False),
     "impossible": _TRUTH,
@@ -183,7 +200,10 @@ _TOP_VALUES = {
 }
 _TOP = {
     **_TOP_VALUES,
-    "check": _some(_table("[[check]]", _CHECK, "term"), limits.CHECKS),
+    "symbols": _TEXT,
+    "defined_for": _EXPRESSION,
+    "require": _some(_EXPRESSION, limits.CONDITIONS),
+    "check": _some(_table("[[check]]", _CHECK), limits.CHECKS),
     "channel": _some(_table("[[channel]]", _CHANNEL), limits.CHANNELS),
     "claim": _some(_table("[[claim]]", _CLAIM, "id"), limits.CLAIMS),
     "erratum": _some(
@@ -196,7 +216,7 @@ _TOP = {
     "setting": _named(_table("a [setting.NAME]", SETTING_KEYS), limits.CLAIMS),
 }
 _HOMES = {"check": _CHECK, "channel": _CHANNEL, "claim": _CLAIM, "erratum": _ERRATUM}
-_NEVER_A_NAME = {*_TOP_VALUES, *_CHANNEL, "modulus", "list_size", "min_length", "first_failure", "given", "show"}
+_NEVER_A_NAME = {*_TOP_VALUES, *_COUNTS, "modulus", "list_size", "min_length", "first_failure", "given", "show"}
 _SYNONYMS = {
     "q": "alphabet",
     "n": "lengths",

@@ -1,12 +1,11 @@
 """Read settings and proof steps: their variables, definitions, premises and conclusions."""
 
-import re
 from collections.abc import Collection, Iterable
 from collections.abc import Sequence as Ordered
 from dataclasses import dataclass, field, replace
 
-from smtcheck.errors import InputError
 from smtcheck.spec import limits
+from smtcheck.spec.definition_reader import before, defined_name, knowing, read_definition, top_level_entries
 from smtcheck.spec.document import Entry, quoted, suggestion
 from smtcheck.spec.formulas import Scope
 from smtcheck.spec.lowering import unfolded_size
@@ -77,24 +76,19 @@ class StepReader:
         return step
 
     def _read_shared(self, files: Ordered[Entry], tables: list[Entry]) -> None:
-        entries: dict[str, Entry] = {}
-        for entry in (entry for file in files for entry in file.named("let")):
-            name = entry.parse(_head, entry.key)[0]
-            if name in entries and entries[name].file is entry.file:
-                raise entry.error(f"{name} is defined twice")
-            entries[name] = entry
+        entries = top_level_entries(files)
         if not entries:
             return
         words = {name for table in tables for name, _ in _declarations(table, "words")}
         numbers = {name for table in tables for name, _ in _declarations(table, "positions", "integers")}
-        scope = _before(self._base.adding(numbers, words), entries)
+        scope = before(self._base.adding(numbers, words), entries)
         needs = {name: frozenset([name]) for name in words | numbers}
         for entry in entries.values():
-            definition = _definition(entry, scope)
+            definition = read_definition(entry, scope)
             used = set(used_names(definition.body.tree)) - set(definition.parameters)
             needed = frozenset[str]().union(*(needs.get(name, ()) for name in used))
             needs[definition.name] = self._shared[definition] = needed
-            scope = _knowing(scope, [definition])
+            scope = knowing(scope, [definition])
 
     def _definitions(self, context: _Context) -> tuple[Definition, ...]:
         declared = context.declared
@@ -108,7 +102,7 @@ class StepReader:
             if not needs <= declared
         }
         scope = self._base.adding([variable.name for variable in context.variables], context.words)
-        return _knowing(replace(scope, declared=declared, withheld=withheld), self._definitions(context))
+        return knowing(replace(scope, declared=declared, withheld=withheld), self._definitions(context))
 
     def _context(self, table: Entry, waiting: tuple[str, ...] = ()) -> _Context:
         if table not in self._contexts:
@@ -130,23 +124,24 @@ class StepReader:
 
     def _extended(self, outer: _Context, table: Entry) -> _Context:
         words, numbers = _declarations(table, "words"), _declarations(table, "positions", "integers")
-        lets = [(entry.parse(_head, entry.key)[0], entry) for entry in table.named("let")]
+        lets = [(defined_name(entry), entry) for entry in table.named("let")]
         taken = {*outer.declared, *(definition.name for definition in (*self._shared, *outer.definitions))}
         for name, entry in (*words, *numbers, *lets):
             if name in taken:
                 raise entry.error(f"{name} is already declared or defined; choose another name")
             taken.add(name)
-        rule = "a variable's range may mention only n and q; put a condition on {} in `given`"
-        of_n = Scope(withheld={name: rule.format(name) for name in taken})
+        rule = "a variable's range may mention only n, q and top-level definitions; put a condition on {} in `given`"
+        general = [shared for shared, needs in self._shared.items() if not needs]
+        of_n = knowing(Scope(withheld={name: rule.format(name) for name in taken}), general)
         variables = [
             Variable(name, *of_n.bounds(entry, None if entry.path[-2] == "integers" else "1..n"))
             for name, entry in numbers
         ]
         context = replace(outer, words=(*outer.words, *dict(words)), variables=(*outer.variables, *variables))
-        scope, definitions = _before(self._scope(context), dict(lets)), list(outer.definitions)
+        scope, definitions = before(self._scope(context), dict(lets)), list(outer.definitions)
         for _, entry in lets:
-            definitions.append(_definition(entry, scope))
-            scope = _knowing(scope, definitions[-1:])
+            definitions.append(read_definition(entry, scope))
+            scope = knowing(scope, definitions[-1:])
         given, case = (tuple(map(scope.formula, table.listed(key))) for key in ("given", "case"))
         premises, cases = (*outer.premises, *given, *case), outer.cases | {table: case}
         return replace(context, definitions=tuple(definitions), premises=premises, cases=cases)
@@ -169,35 +164,6 @@ def _declarations(table: Entry, *keys: str) -> list[tuple[str, Entry]]:
         for key in keys
         for entry in (table.named(key) if key == "integers" else table.listed(key))
     ]
-
-
-def _head(text: str) -> tuple[str, tuple[str, ...], bool]:
-    """The name, the parameters, and whether it takes an index: `p`, `f(j, w)` or `u[i]`."""
-    found = re.fullmatch(r"([^(\[]*)(?:\(([^()]*)\)|\[([^],]*)\])?", text.strip())
-    if not found:
-        raise InputError('a definition is named like p, "u[i]" or "f(j, w)"')
-    written = found[2] if found[3] is None else found[3]
-    parameters = () if written is None else tuple(map(new_name, written.split(",")))
-    if len(set(parameters)) < len(parameters):
-        raise InputError("two parameters have one name")
-    return new_name(found[1]), parameters, found[3] is not None
-
-
-def _definition(entry: Entry, scope: Scope) -> Definition:
-    name, parameters, indexed = entry.parse(_head, entry.key)
-    inner = replace(scope, declared=scope.declared.union(parameters)).adding(parameters)
-    return Definition(name, parameters, indexed, inner.formula(entry))
-
-
-def _before(scope: Scope, later: Iterable[str]) -> Scope:
-    rule = "{} is not defined yet: a definition sees only the definitions above it, and not itself"
-    return replace(scope, withheld={**scope.withheld, **{name: rule.format(name) for name in later}})
-
-
-def _knowing(scope: Scope, definitions: Ordered[Definition]) -> Scope:
-    return scope.adding(
-        [d.name for d in definitions if not d.parameters], [d.name for d in definitions if d.parameters]
-    )
 
 
 def _joined(connective: str, parts: list[Formula], place: str) -> Formula:

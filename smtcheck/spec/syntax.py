@@ -1,7 +1,7 @@
 """The expression tree.
 
-The parser produces `Num`, `Name`, `Op`, `Fold`, `Read`, `Call` and `Digits`, which the plain evaluator reads.
-`lowering` rewrites them into the core that the encoders read: `Num`, `Name`, `Op`, `Fold`, `Symbol` and `Agree`.
+The parser produces `Num`, `Name`, `Op`, `Fold`, `Read`, `Call`, `Digits` and `Table`, which the plain evaluator reads.
+`lowering` rewrites them into the core that the encoders read: `Num`, `Name`, `Op`, `Fold`, `Apply`, `Symbol`, `Agree`.
 """
 
 from collections.abc import Callable, Iterator
@@ -67,6 +67,28 @@ class Digits:
 
 
 @dataclass(frozen=True)
+class Table:
+    """Numbers, or tables of one shape, indexed from 0."""
+
+    entries: tuple[int, ...] | tuple["Table", ...]
+
+    @property
+    def depth(self) -> int:
+        return 1 + self.entries[0].depth if isinstance(self.entries[0], Table) else 1
+
+
+@dataclass(frozen=True)
+class Apply:
+    """Core: a function of whole numbers that an engine need not know, since it can list the function's values.
+
+    The function raises `UndefinedError` where it has none.
+    """
+
+    function: Callable[..., int]
+    args: tuple["Expr", ...]
+
+
+@dataclass(frozen=True)
 class Symbol:
     """Core: position `index` of the word variable `word`, or of the named sequence derived from that word."""
 
@@ -84,7 +106,7 @@ class Agree:
     check: int
 
 
-Expr: TypeAlias = Num | Name | Op | Fold | Read | Call | Digits | Symbol | Agree
+Expr: TypeAlias = Num | Name | Op | Fold | Read | Call | Digits | Table | Apply | Symbol | Agree
 
 
 def op(name: str, *args: Expr) -> Op:
@@ -97,7 +119,7 @@ def is_condition(expr: Expr) -> bool:
 
 def children(expr: Expr) -> tuple[Expr, ...]:
     match expr:
-        case Op(_, args) | Call(_, args):
+        case Op(_, args) | Call(_, args) | Apply(_, args):
             return args
         case Fold(_, _, low, high, body):
             return low, high, body
@@ -110,7 +132,7 @@ def children(expr: Expr) -> tuple[Expr, ...]:
 
 def map_children(expr: Expr, change: Callable[[Expr], Expr]) -> Expr:
     match expr:
-        case Op() | Call():
+        case Op() | Call() | Apply():
             return replace(expr, args=tuple(map(change, expr.args)))
         case Fold():
             return replace(expr, low=change(expr.low), high=change(expr.high), body=change(expr.body))

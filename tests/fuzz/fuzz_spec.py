@@ -10,9 +10,9 @@ from contextlib import suppress
 import atheris
 
 with atheris.instrument_imports(include=["smtcheck.spec"]):
-    from smtcheck.codes.probe import check_defined
     from smtcheck.codes.steps import unmet_condition
     from smtcheck.errors import InputError
+    from smtcheck.jobs.probe import check_defined
     from smtcheck.spec.loader import spec_from_sources, spec_from_text
     from smtcheck.spec.model import Source, Step
     from smtcheck.spec.parser import parse_expression

@@ -6,12 +6,12 @@ from threading import Lock
 
 import numpy as np
 
-from smtcheck.codes.columns import Column
 from smtcheck.errors import OutOfReachError
 from smtcheck.solvers.enumeration import packing, strategy
 from smtcheck.solvers.enumeration.keys import Keys
 from smtcheck.solvers.enumeration.threads import first_answer
 from smtcheck.spec.model import Code, Word
+from smtcheck.vectors.columns import Column
 
 _PIECE = 2**16
 

@@ -9,8 +9,8 @@ from itertools import combinations_with_replacement, product
 
 import numpy as np
 
-from smtcheck.codes.columns import Column
 from smtcheck.spec.model import Channel
+from smtcheck.vectors.columns import Column
 
 STATES = 400
 

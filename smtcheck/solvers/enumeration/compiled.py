@@ -9,9 +9,9 @@ from typing import TypeVar, cast
 import numba
 import numpy as np
 
-from smtcheck.codes.columns import Column
 from smtcheck.kernel.compiling import Compiled
 from smtcheck.solvers.enumeration.packing import CHANGE, CUT, LOWER, PUT, SWAP
+from smtcheck.vectors.columns import Column
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
 # Numba compiles a callee again for each literal argument, unless it is cast.

@@ -5,10 +5,10 @@ from random import Random
 
 import numpy as np
 
-from smtcheck.codes.batches import Residues
-from smtcheck.codes.columns import Column
 from smtcheck.solvers.enumeration import packing
 from smtcheck.spec.model import Code, Word
+from smtcheck.vectors.batches import Residues
+from smtcheck.vectors.columns import Column
 
 _PRIME = 2**61 - 1
 

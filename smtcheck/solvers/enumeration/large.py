@@ -6,13 +6,13 @@ from threading import Lock
 
 import numpy as np
 
-from smtcheck.codes.columns import Column
 from smtcheck.results import Witness
 from smtcheck.solvers.enumeration import closeness, compiled, packing, strategy
 from smtcheck.solvers.enumeration.classes import sorted_passes, whole_classes
 from smtcheck.solvers.enumeration.keys import Keys
 from smtcheck.solvers.enumeration.threads import first_answer
 from smtcheck.spec.model import ListBound, Word
+from smtcheck.vectors.columns import Column
 
 Judge = Callable[[Word], Witness | None]
 TALLY_SLOTS = 2**22

@@ -10,16 +10,16 @@ from typing import TypeAlias
 
 import numpy as np
 
-from smtcheck.codes.batches import Residues
-from smtcheck.codes.columns import label_rows
-from smtcheck.codes.preimages import preimage_bound, preimages
-from smtcheck.codes.words import is_admitted
+from smtcheck.codes.membership import is_admitted
 from smtcheck.results import Witness
 from smtcheck.solvers.enumeration.sieve import crowded_words
 from smtcheck.solvers.enumeration.small import search_small
 from smtcheck.solvers.enumeration.strategy import Method, acting_channels, by_growth, choose, options
 from smtcheck.solvers.task import list_witness
 from smtcheck.spec.model import ListBound, Word
+from smtcheck.transducer.preimages import preimage_bound, preimages
+from smtcheck.vectors.batches import Residues
+from smtcheck.vectors.columns import label_rows
 
 Judge: TypeAlias = Callable[[Word], Witness | None]
 _GUESSES = 4

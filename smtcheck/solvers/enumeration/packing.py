@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from smtcheck.codes.columns import Column
 from smtcheck.spec.model import Channel, Word
+from smtcheck.vectors.columns import Column
 
 # An instruction is one of these and a number of symbols. The last four may also leave the word as it is.
 CUT, PUT, SWAP, CHANGE, LOWER, RAISE = range(6)

@@ -6,10 +6,10 @@ Usually few words are, and the small search can take them.
 
 import numpy as np
 
-from smtcheck.codes.columns import Column, run_starts
 from smtcheck.solvers.enumeration import closeness, packing, strategy
 from smtcheck.solvers.enumeration.classes import sorted_passes
 from smtcheck.spec.model import ListBound
+from smtcheck.vectors.columns import Column, run_starts
 
 _BLOCK = 2**15  # words at a time, so that the work stays in the processor's cache
 

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from smtcheck.codes.batches import Residues
-from smtcheck.codes.columns import Column, label_rows, run_starts
 from smtcheck.results import Witness
 from smtcheck.solvers.enumeration import packing
 from smtcheck.solvers.enumeration.strategy import acting_channels
 from smtcheck.solvers.task import list_witness
 from smtcheck.spec.model import ListBound
+from smtcheck.vectors.batches import Residues
+from smtcheck.vectors.columns import Column, label_rows, run_starts
 
 
 def search_small(bound: ListBound, n: int, words: Column | None = None) -> Witness | None:

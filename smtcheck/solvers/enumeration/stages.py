@@ -12,13 +12,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from smtcheck.codes.columns import Column, Program, type_for
-from smtcheck.codes.graph import Graph, Node, Term, magnitude
 from smtcheck.codes.steps import variable_ranges
-from smtcheck.codes.unrolling import Unroller
 from smtcheck.errors import OutOfReachError
 from smtcheck.spec.lowering import lower_step
 from smtcheck.spec.model import Step
+from smtcheck.vectors.columns import Column, Program, type_for
+from smtcheck.vectors.graph import Graph, Node, Term, magnitude
+from smtcheck.vectors.unrolling import Unroller
 
 UNKNOWNS = 128
 SECONDS = 1e6  # estimated

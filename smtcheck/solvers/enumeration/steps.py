@@ -6,8 +6,6 @@ from threading import Event
 
 import numpy as np
 
-from smtcheck.codes.columns import Column, type_for
-from smtcheck.codes.graph import Node, magnitude
 from smtcheck.codes.steps import unmet_condition
 from smtcheck.errors import OutOfReachError
 from smtcheck.results import Witness
@@ -15,6 +13,8 @@ from smtcheck.solvers.enumeration.stages import SPARSE, Plan, Stage, plans
 from smtcheck.solvers.enumeration.threads import THREADS, first_answer
 from smtcheck.solvers.task import step_witness
 from smtcheck.spec.model import Step
+from smtcheck.vectors.columns import Column, type_for
+from smtcheck.vectors.graph import Node, magnitude
 
 _BLOCK_ROWS = 2**18
 _MEMORY = 2**30

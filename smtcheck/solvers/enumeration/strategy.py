@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
 
-from smtcheck.codes.batches import Residues
-from smtcheck.codes.preimages import preimage_bound
 from smtcheck.errors import OutOfReachError
 from smtcheck.solvers.enumeration import closeness, packing
 from smtcheck.solvers.enumeration.threads import THREADS
 from smtcheck.spec.model import Channel, ListBound
+from smtcheck.transducer.preimages import preimage_bound
+from smtcheck.vectors.batches import Residues
 
 WORDS = 2**32
 WORD_BITS = 36

@@ -116,7 +116,7 @@ class _Search:
 
     def _remember(self, claim: Claim, witness: Witness) -> None:
         code = claim.statement.code
-        first, *others = (checksums(code, parse_word(word, code.alphabet)) for word in witness.codewords)
+        first, *others = (checksums(code, parse_word(word, code)) for word in witness.codewords)
         gaps = [tuple(a - b for a, b in zip(first, other, strict=True)) for other in others]
         result = Result(claim.id, self._n, "refuted", "", witness=witness)
         self._refutations.append((gaps, failure(result) if self._n <= 32 else f"the claim {claim.id} fails"))

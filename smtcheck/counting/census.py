@@ -9,13 +9,13 @@ from itertools import product
 
 import numpy as np
 
-from smtcheck.codes.batches import Residues
 from smtcheck.codes.checksums import moduli
-from smtcheck.codes.columns import Column, row_codes, run_starts, type_for
-from smtcheck.codes.graph import VALUE_BITS, Node, Term, bounds, magnitude
-from smtcheck.codes.trellis import Layer, trellis
+from smtcheck.counting.trellis import Layer, trellis
 from smtcheck.errors import OutOfReachError
 from smtcheck.spec.model import Code
+from smtcheck.vectors.batches import Residues
+from smtcheck.vectors.columns import Column, row_codes, run_starts, type_for
+from smtcheck.vectors.graph import VALUE_BITS, Node, Term, bounds, magnitude
 
 TABLE_CELLS = 2**25
 TABLE_WORK = 2**32

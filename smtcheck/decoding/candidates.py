@@ -6,14 +6,14 @@ from contextlib import suppress
 import numpy as np
 
 from smtcheck.codes import checksums
-from smtcheck.codes.batches import Residues
-from smtcheck.codes.preimages import preimage_bound, preimages
-from smtcheck.codes.splices import Splicer, can_splice, error_count
-from smtcheck.codes.windows import NotLocalError, Window
-from smtcheck.codes.words import is_admitted
+from smtcheck.codes.membership import is_admitted
+from smtcheck.decoding.splices import Splicer, can_splice, error_count
+from smtcheck.decoding.windows import NotLocalError, Window
 from smtcheck.errors import OutOfReachError
 from smtcheck.spec import limits
 from smtcheck.spec.model import Channel, Code, Word
+from smtcheck.transducer.preimages import preimage_bound, preimages
+from smtcheck.vectors.batches import Residues
 
 LISTED_SYMBOLS = 2**25
 _PLAIN_TERMS = 2**22

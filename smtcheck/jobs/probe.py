@@ -6,7 +6,8 @@ It samples words and positions, so passing it shows nothing: the engines still a
 from functools import lru_cache
 
 from smtcheck.codes.checksums import modulus, positions, word_scope
-from smtcheck.codes.evaluate import base_scope, value_of
+from smtcheck.codes.evaluate import value_of
+from smtcheck.codes.steps import step_scope
 from smtcheck.spec import limits
 from smtcheck.spec.model import Code, Formula, Statement, Step
 from smtcheck.spec.syntax import Expr, Fold, Name, Num, Op, children, walk
@@ -21,7 +22,7 @@ def check_defined(statement: Statement, n: int) -> None:
     """Raise `InputError` for a modulus that is not positive at this n, an inexact division, and the like."""
     _probe_code(statement.code, n)
     if isinstance(statement, Step):
-        scope = base_scope(n, statement.code.alphabet)
+        scope = step_scope(statement, n, [()] * len(statement.words), {})
         for bound in (bound for variable in statement.variables for bound in (variable.low, variable.high)):
             if _cost(bound.tree, n) <= _OPERATIONS_PER_VALUE:
                 value_of(bound, scope)

@@ -6,10 +6,10 @@ from itertools import product
 import numpy as np
 
 from smtcheck.codes.checksums import residues
-from smtcheck.codes.columns import Column, Program, label_rows
-from smtcheck.codes.unrolling import unroll_code
 from smtcheck.errors import OutOfReachError
 from smtcheck.spec.model import Code, Word
+from smtcheck.vectors.columns import Column, Program, label_rows
+from smtcheck.vectors.unrolling import unroll_code
 
 _SAMPLE = 2**14
 _BLOCK_WORDS = 2**18

@@ -17,11 +17,11 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from smtcheck.codes.columns import Column, label_rows, spread
-from smtcheck.codes.windows import Window, padded_read
+from smtcheck.decoding.windows import Window, padded_read
 from smtcheck.errors import OutOfReachError
 from smtcheck.spec import limits
 from smtcheck.spec.model import Channel
+from smtcheck.vectors.columns import Column, label_rows, spread
 
 ROWS = 2**24
 _MOST_ERRORS = 4

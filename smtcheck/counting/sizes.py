@@ -4,7 +4,7 @@ import math
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from smtcheck.codes.redundancy import is_large_enough, needed_size
+from smtcheck.counting.redundancy import is_large_enough, needed_size
 from smtcheck.errors import InputError, OutOfReachError
 from smtcheck.spec import limits
 from smtcheck.spec.lengths import valid_length
@@ -77,7 +77,7 @@ def exact_sizes(code: Code, n: int) -> Sizes:
     """`OutOfReachError` past the limits."""
     if n > limits.SIZE_LENGTH:
         raise OutOfReachError(f"n passes the limit of {limits.SIZE_LENGTH}")
-    from smtcheck.codes.counting import count_classes  # loads NumPy
+    from smtcheck.counting.census import count_classes  # loads NumPy
 
     census = count_classes(code, n)
     largest = int(census.counts.max())

@@ -13,7 +13,7 @@ _BITS_BEYOND_ALL_WORDS = 64
 
 
 def part_value(claimed: Redundancy, part: Expr, n: int) -> Real:
-    scope = base_scope(n, claimed.code.alphabet)
+    scope = base_scope(claimed.code, n)
     try:
         return real_value(part, lambda leaf: int(evaluate(leaf, scope)))
     except UndefinedError as cause:

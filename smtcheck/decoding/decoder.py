@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from smtcheck.codes.checksums import moduli
-from smtcheck.codes.preimages import fitting
-from smtcheck.codes.words import is_admitted
+from smtcheck.codes.membership import is_admitted
 from smtcheck.errors import InputError, OutOfReachError
 from smtcheck.spec import limits
 from smtcheck.spec.lengths import valid_length
 from smtcheck.spec.model import Channel, Code, Word
+from smtcheck.transducer.preimages import fitting
 
 
 def decode(code: Code, channels: Sequence[Channel], received: Word, n: int, residues: Sequence[int]) -> list[Word]:
@@ -24,7 +24,7 @@ def received_lengths(channels: Sequence[Channel], n: int) -> list[int]:
 
 
 def _codewords(code: Code, channels: list[Channel], received: Word, n: int, residues: Sequence[int]) -> list[Word]:
-    from smtcheck.codes.candidates import matching_preimages  # loads NumPy
+    from smtcheck.decoding.candidates import matching_preimages  # loads NumPy
 
     try:
         words = matching_preimages(code, channels, received, n, tuple(residues))

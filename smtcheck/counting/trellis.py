@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from smtcheck.codes.batches import report_fault
-from smtcheck.codes.columns import Column, Program, label_rows, type_for
-from smtcheck.codes.graph import Node, Term, cone, inputs_of
-from smtcheck.codes.unrolling import UnrolledCode
 from smtcheck.errors import OutOfReachError
 from smtcheck.spec.model import Code
+from smtcheck.vectors.batches import report_fault
+from smtcheck.vectors.columns import Column, Program, label_rows, type_for
+from smtcheck.vectors.graph import Node, Term, cone, inputs_of
+from smtcheck.vectors.unrolling import UnrolledCode
 
 CELLS = 2**25
 

@@ -6,12 +6,12 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from smtcheck.codes.checksums import moduli, positions
-from smtcheck.codes.graph import Graph, Node, Term, bounds, inputs_of
 from smtcheck.spec import limits
 from smtcheck.spec.arithmetic import OPERATIONS, UndefinedError
 from smtcheck.spec.lowering import lower_on_word
 from smtcheck.spec.model import Code
 from smtcheck.spec.syntax import Agree, Expr, Fold, Name, Num, Op, Symbol
+from smtcheck.vectors.graph import Graph, Node, Term, bounds, inputs_of
 
 BUDGET = 600_000
 _MULTIPLIED_OUT = 8  # powers up to this become products

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from smtcheck.codes.graph import IRREGULAR, MEANINGS, Node, Term, cone, magnitude
+from smtcheck.vectors.graph import IRREGULAR, MEANINGS, Node, Term, cone, magnitude
 
 Column: TypeAlias = NDArray[Any]
 

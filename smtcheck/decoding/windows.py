@@ -5,14 +5,14 @@ from collections.abc import Callable
 import numpy as np
 
 from smtcheck.codes.checksums import modulus, positions, word_scope
-from smtcheck.codes.columns import Column, Program, exact_array, type_for
-from smtcheck.codes.graph import Node, magnitude
-from smtcheck.codes.unrolling import Unroller
 from smtcheck.errors import InputError, OutOfReachError
 from smtcheck.spec import limits
 from smtcheck.spec.lowering import lower_on_word
 from smtcheck.spec.model import Check, Code
 from smtcheck.spec.syntax import Expr, Name, Num, Op, Symbol, map_children, op, substitute, walk
+from smtcheck.vectors.columns import Column, Program, exact_array, type_for
+from smtcheck.vectors.graph import Node, magnitude
+from smtcheck.vectors.unrolling import Unroller
 
 _REACH = 8
 _NESTED_SEQUENCES = 4

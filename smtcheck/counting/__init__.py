@@ -1,0 +1,1 @@
+"""How many words each code of a family has."""

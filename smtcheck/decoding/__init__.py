@@ -1,0 +1,1 @@
+"""The codewords behind a received word."""
