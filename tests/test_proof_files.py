@@ -9,6 +9,7 @@ import random
 from functools import partial
 
 import pytest
+from commands import smtcheck
 from lrat_samples import as_binary, models, parse_steps
 
 from smtcheck.errors import EvidenceError, InputError
@@ -147,6 +148,17 @@ def test_a_wrong_lrat_proof_is_never_taken_for_another_format(check):
 
 def test_a_valid_proof_is_accepted_whatever_it_resembles(check):
     assert check(SQUARE, b"7 3 3 1 0 0\n" + PROOF).clauses == 4
+
+
+@pytest.mark.parametrize(
+    ("proof", "code", "word"), [(PROOF, 0, "Verified"), (PROOF[:-4], 1, "Rejected"), (b"2 0\n0\n", 2, "DRAT")]
+)
+def test_exit_codes(tmp_path, proof, code, word):
+    (tmp_path / "formula").write_bytes(gzip.compress(SQUARE))
+    (tmp_path / "proof").write_bytes(proof)
+    outcome = smtcheck("verify", "--cnf", tmp_path / "formula", "--proof", tmp_path / "proof")
+    assert outcome.code == code
+    assert word in outcome.out + outcome.err
 
 
 def test_public_proofs_keep_their_verdicts(shared):
