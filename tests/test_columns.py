@@ -1,14 +1,17 @@
 """The vectorised evaluator against the plain one, value for value and fault for fault."""
 
+from dataclasses import replace
 from itertools import product
 from random import Random
 
 import numpy as np
 import pytest
 from random_codes import SEQUENCES, make_spec, random_expression, random_spec
+from random_rules import CHECKS, CONSTRAINTS, rule_spec
 
 from smtcheck.codes.checksums import residues
 from smtcheck.codes.evaluate import value_of
+from smtcheck.codes.membership import is_admitted
 from smtcheck.codes.steps import step_scope
 from smtcheck.errors import InputError, OutOfReachError
 from smtcheck.spec.lowering import lower_step
@@ -56,8 +59,35 @@ def test_residues_by_rows_and_by_blocks_are_the_plain_ones(seed):
     batch = Residues(spec.code, n)
     words = [word[::-1] for word in product(range(spec.code.alphabet), repeat=n)]
     expected = [list(column) for column in zip(*(residues(spec.code, word) for word in words), strict=True)]
-    assert [column.tolist() for column in batch.of_rows(np.array(words, np.int8))] == expected
-    assert [np.broadcast_to(c, batch.block_shape).ravel().tolist() for c in batch.of_block(())] == expected
+    assert [column.tolist() for column in batch.of_rows(np.array(words, np.int8)).residues] == expected
+    assert [np.broadcast_to(c, batch.block_shape).ravel().tolist() for c in batch.of_block(()).residues] == expected
+
+
+PARTIAL = ["T[wt(x)][0]", "xor(wt(x) - 1, 2)", "log2(wt(x) + 1)", "next_prime(999 * r[n])", "6 / wt(x)", "2^(r[n] - 1)"]
+
+
+def plain_classes(code, words):
+    try:
+        return [residues(code, word) if is_admitted(code, word) else None for word in words]
+    except InputError:
+        return "no value"
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_membership_and_its_faults_are_the_plain_ones(seed):
+    random = Random(seed)
+    checks = random.sample([*CHECKS, *({"value": text} for text in PARTIAL)], 2)
+    require = random.sample([*CONSTRAINTS, "wt(x) == 1", *(f"{text} > 1" for text in PARTIAL[:3])], seed % 3)
+    q, n, fixed = *random.choice([(2, 5), (3, 3)]), seed % 4 > 0
+    code = rule_spec([{"deletions": 1}], checks, alphabet=q, require=require, exclude_constant=seed % 5 == 0).code
+    meant = code if fixed else replace(code, checks=tuple(replace(check, residue=None) for check in code.checks))
+    words = list(product(range(q), repeat=n))
+    try:
+        admitted, columns = Residues(code, n, fixed).of_rows(np.array(words, np.int8))
+        found = [tuple(int(c[k]) for c in columns) if admitted[k] else None for k in range(len(words))]
+    except InputError:
+        found = "no value"
+    assert found == plain_classes(meant, words)
 
 
 def test_rows_that_differ_only_past_64_bits_get_different_labels():

@@ -57,7 +57,7 @@ def count_classes(code: Code, n: int) -> Census:
         census = _word_by_word(batch, lows, widths)
     if code.exclude_constant:
         constant = np.repeat(np.arange(q, dtype=np.int8), n).reshape(q, n)
-        for key in _keys(batch.of_rows(constant), lows, widths, (q,)):
+        for key in _keys(batch.of_rows(constant).residues, lows, widths, (q,)):
             census.counts[key if census.keys is None else np.searchsorted(census.keys, key)] -= 1
     return census
 
@@ -91,7 +91,7 @@ def _through_trellis(code: Code, batch: Residues, lows: list[int], widths: list[
     if fits and cells <= q ** len(layers) and sum(width > 1 for width in widths) <= 8:
         return Census(lows, widths, _count_in_tables(layers, q, start, widths))
     # Rows cannot be fewer than classes, and a sample shows at once when those are far too many.
-    if min(cells, q ** len(layers)) > ROWS and batch.chance_of_one_class() < 1 / (8 * ROWS):
+    if min(cells, q ** len(layers)) > ROWS and batch.sampled_chances()[1] < 1 / (8 * ROWS):
         raise OutOfReachError(f"the classes pass the limit of {ROWS}")
     sums, counts = _count_in_rows(layers, q, start, widths)
     return Census(lows, widths, counts, _keys(sums, [0] * len(widths), widths, counts.shape))
@@ -150,7 +150,9 @@ def _count_in_rows(layers: list[Layer], q: int, start: list[int], widths: list[i
 
 
 def _word_by_word(batch: Residues, lows: list[int], widths: list[int]) -> Census:
-    keys = np.concatenate([_keys(batch.of_block(p), lows, widths, batch.block_shape) for p in batch.prefixes()])
+    keys = np.concatenate(
+        [_keys(batch.of_block(p).residues, lows, widths, batch.block_shape) for p in batch.prefixes()]
+    )
     keys.sort()
     (starts,) = run_starts(keys).nonzero()
     return Census(lows, widths, np.diff(starts, append=len(keys)), keys[starts])

@@ -66,7 +66,7 @@ def _with_residues_at_once(batch: Residues, n: int, words: list[bytes], residues
     for first in range(0, len(words), step):
         rows = np.frombuffer(b"".join(words[first : first + step]), np.int8).reshape(-1, n)
         agree = np.ones(len(rows), bool)
-        for column, residue in zip(batch.of_rows(rows), residues, strict=True):
+        for column, residue in zip(batch.of_rows(rows).residues, residues, strict=True):
             agree &= column.astype(object) == residue
         kept += (row.tobytes() for row in rows[agree])
     return kept

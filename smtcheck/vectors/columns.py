@@ -6,9 +6,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from smtcheck.vectors.graph import IRREGULAR, MEANINGS, Node, Term, cone, magnitude
+from smtcheck.vectors.graph import Node, Term, Total, bounds, cases, cone, listing, magnitude
 
 Column: TypeAlias = NDArray[Any]
+_LOOKED_UP_CASES = 1_024
 
 
 def type_for(largest: int) -> np.dtype[Any]:
@@ -27,14 +28,26 @@ def _remainder(dividend: Any, divisor: Any) -> Any:
     return dividend - dividend // divisor * divisor
 
 
-def _pair_by_pair(meaning: Callable[..., int]) -> Callable[..., Column]:
-    def apply(left: Any, right: Any) -> Column:
-        lefts, rights = np.broadcast_arrays(np.atleast_1d(left), np.atleast_1d(right))
-        labels, firsts = label_rows([lefts.ravel(), rights.ravel()], lefts.size)
-        values = list(map(meaning, lefts.flat[firsts].tolist(), rights.flat[firsts].tolist()))
-        return exact_array(values)[labels].reshape(lefts.shape)
+def _case_by_case(op: Total, ranges: tuple[tuple[int, int], ...]) -> Callable[..., Column]:
+    """Look the values up in a list of all cases or, if those are many, work out the cases that occur."""
 
-    return apply
+    def look_up(*args: Any) -> Column:
+        place = np.zeros(1, np.int16)
+        for arg, (low, high) in zip(args, ranges, strict=True):
+            if low < high:
+                place = place * (high - low + 1) + (arg.astype(type_for(abs(low) + abs(high))) - low).astype(np.int16)
+        return table.take(place)
+
+    def work_out(*args: Any) -> Column:
+        columns = np.broadcast_arrays(*map(np.atleast_1d, args))
+        labels, firsts = label_rows([column.ravel() for column in columns], columns[0].size)
+        values = list(map(op, *(column.flat[firsts].tolist() for column in columns)))
+        return exact_array(values)[labels].reshape(columns[0].shape)
+
+    if cases(ranges) > _LOOKED_UP_CASES:
+        return work_out
+    table = exact_array(listing(op, ranges))
+    return look_up
 
 
 _VECTORISED: dict[str, Callable[..., Any]] = {
@@ -52,7 +65,7 @@ _VECTORISED: dict[str, Callable[..., Any]] = {
     "and": np.bitwise_and,
     "or": np.bitwise_or,
     "if": _choose,
-    **{name: _pair_by_pair(MEANINGS[name]) for name in IRREGULAR},
+    "xor": np.bitwise_xor,
 }
 
 
@@ -71,7 +84,9 @@ class Program:
         for node in self.nodes:
             spent = {arg for arg in node.args if isinstance(arg, Node) and last_user[arg] is node and arg not in kept}
             working = type_for(max(map(magnitude, (node, *node.args))))
-            self._steps.append((node, _VECTORISED[node.op], working, type_for(magnitude(node)), spent))
+            op = node.op
+            operation = _VECTORISED[op] if isinstance(op, str) else _case_by_case(op, tuple(map(bounds, node.args)))
+            self._steps.append((node, operation, working, type_for(magnitude(node)), spent))
             live += _bytes(node)
             self.row_bytes = max(self.row_bytes, live + 3 * _bytes(node))
             live -= sum(map(_bytes, spent))

@@ -4,8 +4,11 @@ Every node carries bounds that hold for all inputs, so whoever evaluates it can 
 Every operation is total; `unrolling` says separately where the spec's own arithmetic has no value.
 """
 
+import math
+import operator
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import product
 from typing import TypeAlias
 
@@ -16,12 +19,31 @@ VALUE_BITS = 8_192
 INPUTS = 8_192
 _TABULATED_INPUT = 16
 _TABULATED_PAIRS = 1_024
+LISTED_CASES = 2**17
+
+
+@dataclass(frozen=True)
+class Total:
+    """A function with 0 where it has no value; or, with `fails`, 1 there and 0 elsewhere."""
+
+    function: Callable[..., int]
+    fails: bool = False
+
+    def __call__(self, *args: int) -> int:
+        try:
+            value = self.function(*args)
+        except UndefinedError:
+            return int(self.fails)
+        return 0 if self.fails else value
+
+
+Operation: TypeAlias = str | Total
 
 
 @dataclass(frozen=True, eq=False, repr=False, slots=True)
 class Node:
     number: int  # larger than its arguments' numbers
-    op: str
+    op: Operation
     args: tuple["Term", ...]
     low: int
     high: int
@@ -32,37 +54,18 @@ class Node:
 Term: TypeAlias = Node | int
 
 
-def _or_zero(name: str) -> Callable[..., int]:
-    def value(left: int, right: int) -> int:
-        try:
-            return OPERATIONS[name](left, right)
-        except UndefinedError:
-            return 0
-
-    return value
-
-
-def _undefined(name: str) -> Callable[..., int]:
-    def fails(left: int, right: int) -> int:
-        try:
-            OPERATIONS[name](left, right)
-        except UndefinedError:
-            return 1
-        return 0
-
-    return fails
-
-
-# `and`, `or`, `not` and the condition of `if` take 0 or 1. A divisor is never 0.
+# `and`, `or`, `not` and the condition of `if` take 0 or 1. A divisor is never 0, nor a side of `xor` negative.
 MEANINGS: dict[str, Callable[..., int]] = {
     **{name: OPERATIONS[name] for name in ("+", "-", "*", "//", "%", "abs", "min", "max", "<", "==", "not")},
     "and": min,
     "or": max,
     "if": lambda condition, then, otherwise: then if condition else otherwise,
-    **{name: _or_zero(name) for name in ("^", "binom")},
-    **{f"{name} fails": _undefined(name) for name in ("^", "binom")},
+    "xor": operator.xor,
 }
-IRREGULAR = ("^", "binom", "^ fails", "binom fails")
+
+
+def meaning(op: Operation) -> Callable[..., int]:
+    return MEANINGS[op] if isinstance(op, str) else op
 
 
 def bounds(term: Term) -> tuple[int, int]:
@@ -93,7 +96,7 @@ def cone(outputs: Iterable[Term], known: Callable[[Node], bool] = lambda node: F
 
 class Graph:
     def __init__(self, budget: int) -> None:
-        self._nodes: dict[tuple[str, tuple[Term, ...]], Term] = {}
+        self._nodes: dict[tuple[Operation, tuple[Term, ...]], Term] = {}
         self._budget, self._spent, self._input_count = budget, 0, 0
 
     def spend(self, work: int = 1) -> None:
@@ -109,7 +112,7 @@ class Graph:
             raise OutOfReachError(f"the symbols and variables pass the limit of {INPUTS}")
         return Node(self._spent, "input", (), low, high, 1 << (self._input_count - 1), table)
 
-    def make(self, op: str, *args: Term) -> Term:
+    def make(self, op: Operation, *args: Term) -> Term:
         if (simpler := _shortcut(op, args)) is not None:
             return simpler
         if (op, args) not in self._nodes:
@@ -125,7 +128,7 @@ class Graph:
         low, high = bounds(term)
         return term if low >= 0 and high <= 1 else self.make("not", self.make("==", term, 0))
 
-    def _new(self, op: str, args: tuple[Term, ...]) -> Term:
+    def _new(self, op: Operation, args: tuple[Term, ...]) -> Term:
         self.spend()
         if sum(magnitude(arg).bit_length() for arg in args) > 3 * VALUE_BITS:
             raise _too_wide()
@@ -135,23 +138,46 @@ class Graph:
             inputs |= node.inputs
         if all(node.table and node.inputs == inputs for node in nodes):
             count = len(nodes[0].table or ())
-            table = tuple(map(MEANINGS[op], *[(a,) * count if isinstance(a, int) else a.table or () for a in args]))
+            table = tuple(map(meaning(op), *[(a,) * count if isinstance(a, int) else a.table or () for a in args]))
             low, high = min(table), max(table)
+        elif isinstance(op, Total):
+            low, high = self._listed_interval(op, args)
         else:
             low, high = _interval(op, args)
         if max(-low, high).bit_length() > VALUE_BITS:
             raise _too_wide()
         return low if low == high else Node(self._spent, op, args, low, high, inputs, table)
 
+    def _listed_interval(self, op: Total, args: tuple[Term, ...]) -> tuple[int, int]:
+        ranges = tuple(map(bounds, args))
+        if op.function in (OPERATIONS["^"], OPERATIONS["binom"]):
+            largest = _largest_power(op, *args)
+            if cases(ranges) > _TABULATED_PAIRS:
+                return (0, 1) if op.fails else (-largest if ranges[0][0] < 0 else 0, largest)
+        if cases(ranges) > LISTED_CASES:
+            raise OutOfReachError(f"the arguments of a table or a function pass the limit of {LISTED_CASES} cases")
+        self.spend(cases(ranges) // _TABULATED_PAIRS)
+        return min(listing(op, ranges)), max(listing(op, ranges))
+
+
+def cases(ranges: Iterable[tuple[int, int]]) -> int:
+    return math.prod(high - low + 1 for low, high in ranges)
+
+
+@lru_cache(maxsize=64)
+def listing(op: Total, ranges: tuple[tuple[int, int], ...]) -> list[int]:
+    """Its values for all arguments in these ranges, the last argument moving fastest."""
+    return [op(*args) for args in product(*(range(low, high + 1) for low, high in ranges))]
+
 
 def _too_wide() -> OutOfReachError:
     return OutOfReachError(f"a value that depends on the word may pass the limit of {VALUE_BITS} bits")
 
 
-def _shortcut(op: str, args: tuple[Term, ...]) -> Term | None:
+def _shortcut(op: Operation, args: tuple[Term, ...]) -> Term | None:
     match op, args:
         case (_, (int(),)) | (_, (int(), int())):
-            return MEANINGS[op](*args)
+            return meaning(op)(*args)
         case "if", (int(condition), then, otherwise):
             return then if condition else otherwise
         case "if", (_, then, otherwise) if then == otherwise:
@@ -172,8 +198,8 @@ def _shortcut(op: str, args: tuple[Term, ...]) -> Term | None:
 def _interval(op: str, args: tuple[Term, ...]) -> tuple[int, int]:
     ranges = [bounds(arg) for arg in args]
     (low, high), (other_low, other_high) = ranges[0], ranges[-1]
-    if op in IRREGULAR:
-        return _irregular_interval(op, *args)
+    if op == "xor":
+        return 0, (1 << max(high, other_high).bit_length()) - 1
     if op == "==":
         return 0, int(low <= other_high and other_low <= high)
     if op == "abs":
@@ -187,17 +213,11 @@ def _interval(op: str, args: tuple[Term, ...]) -> tuple[int, int]:
     return min(corners), max(corners)
 
 
-def _irregular_interval(op: str, left: Term, right: Term) -> tuple[int, int]:
-    (low, high), (other_low, other_high) = bounds(left), bounds(right)
-    base, exponent = magnitude(left), max(other_high, 0)
-    if op.startswith("binom"):
+def _largest_power(op: Total, left: Term, right: Term) -> int:
+    """A bound on a power or a binomial coefficient."""
+    base, exponent = magnitude(left), max(bounds(right)[1], 0)
+    if op.function is OPERATIONS["binom"]:
         exponent = min(exponent, base)
     if base > 1 and base.bit_length() * exponent > 2 * VALUE_BITS:
         raise _too_wide()
-    if (high - low + 1) * (other_high - other_low + 1) <= _TABULATED_PAIRS:
-        values = [MEANINGS[op](a, b) for a in range(low, high + 1) for b in range(other_low, other_high + 1)]
-        return min(values), max(values)
-    if op.endswith("fails"):
-        return 0, 1
-    largest = base**exponent if base > 1 else 1
-    return -largest if low < 0 else 0, largest
+    return base**exponent if base > 1 else 1

@@ -1,6 +1,6 @@
 """Write the core language out at one length, as a `Graph` over the symbols of the words."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -8,10 +8,11 @@ from typing import NamedTuple
 from smtcheck.codes.checksums import moduli, positions
 from smtcheck.spec import limits
 from smtcheck.spec.arithmetic import OPERATIONS, UndefinedError
-from smtcheck.spec.lowering import lower_on_word
+from smtcheck.spec.functions import xor
+from smtcheck.spec.lowering import lower_membership, lower_on_word
 from smtcheck.spec.model import Code
-from smtcheck.spec.syntax import Agree, Expr, Fold, Name, Num, Op, Symbol
-from smtcheck.vectors.graph import Graph, Node, Term, bounds, inputs_of
+from smtcheck.spec.syntax import Agree, Apply, Expr, Fold, Name, Num, Op, Symbol
+from smtcheck.vectors.graph import Graph, Node, Term, Total, bounds, inputs_of
 
 BUDGET = 600_000
 _MULTIPLIED_OUT = 8  # powers up to this become products
@@ -74,6 +75,10 @@ class Unroller:
                 values = [self.value(arg, names) for arg in args]
                 result = self._operation(name, [value.term for value in values])
                 return Value(result.term, self._any_fault(*values, result))
+            case Apply(function, args):
+                values = [self.value(arg, names) for arg in args]
+                result = self._application(function, [value.term for value in values])
+                return Value(result.term, self._any_fault(*values, result))
             case Symbol(word, sequence, index):
                 return self._read(word, sequence, self.value(index, names))
             case Fold():
@@ -125,7 +130,7 @@ class Unroller:
             case "^" if isinstance(right, int) and 0 <= right <= _MULTIPLIED_OUT:
                 return Value(self.graph.chain("*", [left] * right, 1))
             case "^" | "binom":
-                return Value(make(name, left, right), make(f"{name} fails", left, right))
+                return self._application(OPERATIONS[name], args)
             case "min" | "max":
                 return Value(self.graph.chain(name, args[1:], left))
             case "neg":
@@ -141,6 +146,16 @@ class Unroller:
             case "!=":
                 return Value(make("not", make("==", left, right)))
         return Value(make(name, *args))
+
+    def _application(self, function: Callable[..., int], args: Sequence[Term]) -> Value:
+        make, total, fails = self.graph.make, Total(function), Total(function, fails=True)
+        if all(isinstance(arg, int) for arg in args):
+            numbers = [bounds(arg)[0] for arg in args]
+            return Value(total(*numbers), fails(*numbers))
+        if function is xor:  # too wide to list, in a running parity of weights
+            sides = [arg if bounds(arg)[0] >= 0 else make("max", arg, 0) for arg in args]
+            return Value(make("xor", *sides), make("<", make("min", *args), 0))
+        return Value(make(total, *args), make(fails, *args))
 
     def _fold(self, fold: Fold, names: Mapping[str, Term]) -> Value:
         make, farthest = self.graph.make, limits.farthest_index(self._n)
@@ -198,18 +213,18 @@ class UnrolledCode:
     symbols: list[Node]
     terms: list[list[Term]]
     residues: list[Term]
-    fault: Term  # 1 for an admitted word whose checks have no value
+    admitted: Term  # 1 for a codeword
+    fault: Term  # 1 if a test of membership that is reached has no value, or a check of a codeword has none
 
 
 @lru_cache(maxsize=2)
-def unroll_code(code: Code, n: int) -> UnrolledCode:
+def unroll_code(code: Code, n: int, fixed_residues: bool = True) -> UnrolledCode:
+    """Without `fixed_residues`, a word is admitted whatever its residues."""
     unroller = Unroller(code, n)
     graph, symbols, checks = unroller.graph, unroller.word("x"), range(len(code.checks))
     terms = [unroller.terms("x", number) for number in checks]
     faults = sorted((value.fault for values in terms for value in values), key=lambda f: inputs_of(f).bit_length())
-    fault = graph.chain("or", faults, 0)
-    if code.exclude_constant and fault != 0:
-        constant = graph.chain("and", (graph.make("==", symbols[0], symbol) for symbol in symbols), 1)
-        fault = graph.make("and", fault, graph.make("not", constant))
+    member = unroller.value(Op("and", lower_membership(code, "x", fixed_residues)), {})
+    fault = graph.make("or", member.fault, graph.make("and", member.term, graph.chain("or", faults, 0)))
     residues = [unroller.residue("x", number).term for number in checks]
-    return UnrolledCode(symbols, [[value.term for value in values] for values in terms], residues, fault)
+    return UnrolledCode(symbols, [[value.term for value in values] for values in terms], residues, member.term, fault)
