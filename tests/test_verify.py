@@ -212,13 +212,13 @@ def test_outside_proofs(tmp_path):
 
 def test_stored_certificates_of_format_1_still_verify():
     """This fails when an encoder writes other bytes. Add a certificate kind then; do not regenerate the folder."""
-    verification = verify(Path(__file__).parent / "run-format-1-certified")
+    verification = verify(Path(__file__).parent / "stored_runs" / "certified")
     assert {recheck.result.certificate["kind"] for recheck in verification.rechecks} == {"lrat", "invariant", "lengths"}
     assert verification.exit_code == 0
 
 
 def test_a_stored_run_of_format_1_still_opens():
-    folder = Path(__file__).parent / "run-format-1"
+    folder = Path(__file__).parent / "stored_runs" / "minimal"
     run = open_run(folder)
     assert [(result.claim, result.n, result.verdict) for result in run.results] == [
         ("single", 4, "proved"),

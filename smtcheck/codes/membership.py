@@ -5,11 +5,16 @@ from itertools import product
 
 from smtcheck.codes.checksums import checksum, fixed_residue, modulus, word_scope
 from smtcheck.codes.evaluate import base_scope, value_of
+from smtcheck.spec import limits
 from smtcheck.spec.model import Code, Word
 
 
 def is_defined_for(code: Code, n: int) -> bool:
     return code.defined_for is None or bool(value_of(code.defined_for, base_scope(code, n)))
+
+
+def defined_lengths(code: Code, least: int) -> Iterator[int]:
+    return (n for n in range(least, limits.CHECK_LENGTH + 1) if is_defined_for(code, n))
 
 
 def exclusion(code: Code, word: Word) -> str | None:

@@ -9,6 +9,7 @@ from contextlib import closing, contextmanager, suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 
+from smtcheck.encoders import ENCODING
 from smtcheck.errors import EvidenceError, InputError
 from smtcheck.jobs.files import TEMPORARY_PREFIX, write_whole
 from smtcheck.jobs.journal import Journal
@@ -88,7 +89,7 @@ def _refuse_foreign_files(folder: Path) -> None:
 
 def _store_plan(folder: Path, spec: Spec, questions: Sequence[Question]) -> None:
     source, *extended = spec.sources
-    manifest = Manifest(FORMAT, source.name, extended, spec_digest(spec), lengths_by_claim(questions))
+    manifest = Manifest(FORMAT, source.name, extended, spec_digest(spec), lengths_by_claim(questions), ENCODING)
     manifest_bytes = f"{json.dumps(asdict(manifest))}\n".encode()
     spec_is_stored = _holds(folder / SPEC, source.text.encode())
     if not spec_is_stored and (folder / SPEC).exists():

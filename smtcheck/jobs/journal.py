@@ -13,6 +13,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from smtcheck.encoders import ENCODING
 from smtcheck.errors import EvidenceError, InputError
 from smtcheck.jobs.answers import Answer
 from smtcheck.jobs.files import Digests, file_digest, is_evidence_name
@@ -25,7 +26,9 @@ def question_keys(questions: Sequence[Question], engine: str, version: str) -> d
     """A hash of everything that each answer depends on. Titles, ids and expectations are not part of it."""
     claims = {question.claim.id: question.claim for question in questions}
     meanings = {name: _hash(repr((claim.statement, claim.query, claim.min_length))) for name, claim in claims.items()}
-    return {question: _hash([meanings[question.claim.id], question.n, engine, version]) for question in questions}
+    return {
+        question: _hash([meanings[question.claim.id], question.n, engine, version, ENCODING]) for question in questions
+    }
 
 
 class Journal:

@@ -1,9 +1,10 @@
 """The layout of a run directory, and reading one back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
+from smtcheck.codes.membership import is_defined_for
 from smtcheck.errors import EvidenceError, InputError
 from smtcheck.jobs.schema import parse_json, read_result, require
 from smtcheck.results import FORMAT, Result, Run
@@ -28,6 +29,7 @@ class Manifest:
     extends: list[Source]
     sha256: str
     plan: dict[str, list[Length]]
+    encoding: int = 1
 
 
 @dataclass(frozen=True)
@@ -48,8 +50,8 @@ def read_manifest(folder: Path) -> Manifest:
         cause = f"it has no {MANIFEST}" if folder.is_dir() else "there is no such directory"
         raise InputError(f"{folder} is not a run directory: {cause}")
     data = _document(folder, MANIFEST, Manifest)
-    extends = [Source(source["name"], source["text"]) for source in data["extends"]]
-    return Manifest(data["format"], data["spec_file"], extends, data["sha256"], data["plan"])
+    data["extends"] = [Source(source["name"], source["text"]) for source in data["extends"]]
+    return Manifest(**{field.name: data[field.name] for field in fields(Manifest) if field.name in data})
 
 
 def read_run(folder: Path) -> Run:
@@ -108,6 +110,8 @@ def _require_plan(results: tuple[Result, ...], spec: Spec, manifest: Manifest) -
             raise EvidenceError(f"{RESULTS} names the claim {result.claim!r}, which the spec does not have")
         if result.n != "all" and not limits.MIN_LENGTH <= result.n <= limits.CHECK_LENGTH:
             raise EvidenceError(f"{RESULTS} has {cell}, which is outside the limits")
+        if result.n != "all" and not is_defined_for(spec.code, result.n):
+            raise EvidenceError(f"{RESULTS} has {cell}, for which the code is not defined")
         if (result.claim, result.n) in seen:
             raise EvidenceError(f"{RESULTS} has {cell} twice")
         if (result.claim, result.n) not in planned:

@@ -1,13 +1,20 @@
 """Recheck a stored run with the kernel alone."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Literal
 
+from smtcheck.encoders import ENCODING
 from smtcheck.errors import EvidenceError, InputError, OutOfReachError
-from smtcheck.jobs.plan import Lengths, read_lengths
-from smtcheck.jobs.stored import read_run
+from smtcheck.jobs.other_encodings import check_undamaged, proved_afresh
+from smtcheck.jobs.plan import DEFAULT_TIMEOUT, Lengths, read_lengths
+from smtcheck.jobs.process import Worker
+from smtcheck.jobs.stored import read_manifest, read_run
+from smtcheck.jobs.worker import Failure
 from smtcheck.kernel.judge import recheck
 from smtcheck.results import Result, Run
 from smtcheck.spec.loader import bundled_text, select_claims
@@ -15,6 +22,7 @@ from smtcheck.spec.model import Claim, Spec
 from smtcheck.spec.restate import restate
 
 _ABSENT_NAMED = 8
+_SLOWER, _LONGEST_SEARCH = 4, 86_400  # proving afresh may take so many times the seconds that the run records
 
 
 @dataclass(frozen=True)
@@ -53,8 +61,48 @@ def verify_directory(folder: Path, claims: str | Iterable[str], lengths: Lengths
     except EvidenceError as problem:
         return Verification((), str(problem))
     chosen = _selection(run, [claims] if isinstance(claims, str) else list(claims), lengths)
-    rechecks = tuple(recheck_result(run.spec.claim(result.claim), result, folder) for result in chosen)
-    return Verification(rechecks, scope=_scope(run, chosen), spec=run.spec)
+    scope, encoding = _scope(run, chosen), read_manifest(folder).encoding
+    foreign = [r for r in chosen if encoding != ENCODING and r.evidence == "certificate" and r.files]
+    afresh = dict(zip(map(id, foreign), _recheck_afresh(run.spec, foreign, folder), strict=True))
+    if foreign:
+        scope += (
+            f"Note: this run has formulas of encoding {encoding}, and this smtcheck writes encoding {ENCODING}. "
+            "So each stored proof was checked against its stored formula, and each claim was proved afresh.",
+        )
+    rechecks = tuple(afresh.get(id(r)) or recheck_result(run.spec.claim(r.claim), r, folder) for r in chosen)
+    return Verification(rechecks, scope=scope, spec=run.spec)
+
+
+def _recheck_afresh(spec: Spec, results: list[Result], folder: Path) -> Iterator[Recheck]:
+    sound: set[str] = set()
+    with TemporaryDirectory(prefix="smtcheck-") as scratch, ExitStack() as stack:
+        stack.callback((worker := Worker()).stop)
+        for result in results:
+            claim = spec.claim(result.claim)
+            if (problem := _rejection(partial(check_undamaged, claim, result, folder, sound))) is not None:
+                yield Recheck(result, "rejected", problem)
+                continue
+            seconds = DEFAULT_TIMEOUT + _SLOWER * min(result.seconds, _LONGEST_SEARCH)
+            fresh = worker.call(proved_afresh, claim, result, Path(scratch), seconds, seconds=seconds)
+            if isinstance(fresh, Failure) and fresh.kind == "input":
+                yield Recheck(result, "rejected", fresh.reason)
+            elif isinstance(fresh, Failure) or fresh.evidence not in ("certificate", "witness"):
+                yield Recheck(result, "unchecked", f"not proved afresh: {fresh.reason or 'no certificate was found'}")
+            elif fresh.verdict != result.verdict:
+                yield Recheck(result, "rejected", f"tried afresh, it is {fresh.verdict}")
+            else:
+                yield Recheck(result, "verified")
+
+
+def _rejection(check: Callable[[], object]) -> str | None:
+    """Why the check rejects the evidence, if it does."""
+    try:
+        check()
+    except (EvidenceError, InputError, OutOfReachError) as cause:
+        return str(cause)
+    except (LookupError, TypeError, ValueError, AttributeError, OSError, RecursionError) as cause:
+        return f"the evidence is malformed ({type(cause).__name__}: {cause})"
+    return None
 
 
 def _scope(run: Run, chosen: list[Result]) -> tuple[str, ...]:
@@ -71,13 +119,11 @@ def _scope(run: Run, chosen: list[Result]) -> tuple[str, ...]:
 
 
 def recheck_result(claim: Claim, result: Result, folder: Path) -> Recheck:
-    try:
-        if recheck(claim, result, folder):
-            return Recheck(result, "verified")
-    except (EvidenceError, InputError, OutOfReachError) as cause:
-        return Recheck(result, "rejected", str(cause))
-    except (LookupError, TypeError, ValueError, AttributeError) as cause:
-        return Recheck(result, "rejected", f"the evidence is malformed ({type(cause).__name__}: {cause})")
+    rechecked: list[bool] = []
+    if (problem := _rejection(lambda: rechecked.append(recheck(claim, result, folder)))) is not None:
+        return Recheck(result, "rejected", problem)
+    if rechecked == [True]:
+        return Recheck(result, "verified")
     if not result.decided:
         return Recheck(result, "unchecked", f"undecided: {result.reason}")
     whose = "the enumeration's" if result.evidence == "enumeration" else "a solver's"

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from smtcheck.codes.membership import is_defined_for
 from smtcheck.errors import EvidenceError
 from smtcheck.kernel import redundancy
 from smtcheck.kernel.exact import check_exact
@@ -30,7 +31,10 @@ def check_witness(claim: Claim, n: Length, witness: Witness | None) -> None:
 
 
 def check_certificate(claim: Claim, n: Length, certificate: object, folder: Path) -> Checked:
-    """For all n: {"kind": "lengths", "each": [C, ...], "onwards": C}, one length at a time from the claim's least."""
+    """For all n: {"kind": "lengths", "each": [C, ...], "onwards": C}, one length at a time from the claim's least.
+
+    A length for which the code is not defined has null.
+    """
     statement = about_words(claim)
     if n != "all":
         return _check_length(statement, n, certificate, folder)
@@ -38,7 +42,8 @@ def check_certificate(claim: Claim, n: Length, certificate: object, folder: Path
         case {"kind": "lengths", "each": list(each), "onwards": {"kind": "invariant", "file": name}}:
             checked = check_invariant(statement, Lengths(claim.min_length + len(each), True), name, folder)
             for length, single in enumerate(each, claim.min_length):
-                checked += _check_length(statement, length, single, folder)
+                if is_defined_for(statement.code, length):
+                    checked += _check_length(statement, length, single, folder)
             return checked
     raise EvidenceError("the certificate does not cover every length")
 
@@ -46,6 +51,8 @@ def check_certificate(claim: Claim, n: Length, certificate: object, folder: Path
 def _check_length(statement: Statement, n: int, certificate: object, folder: Path) -> Checked:
     if type(n) is not int or not limits.MIN_LENGTH <= n <= limits.CHECK_LENGTH:
         raise EvidenceError(f"{n!r} is not a valid length")
+    if not is_defined_for(statement.code, n):
+        raise EvidenceError(f"the code is not defined for n = {n}")
     if not isinstance(certificate, dict):
         raise EvidenceError("the certificate is missing")
     if certificate.get("kind") == "invariant":

@@ -3,8 +3,10 @@
 import time
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
+from smtcheck.codes.membership import defined_lengths, is_defined_for
 from smtcheck.errors import OutOfReachError
 from smtcheck.kernel.rules import Lengths
 from smtcheck.kernel.witness import about_words
@@ -28,7 +30,7 @@ def solve(claim: Claim, engine: str, folder: Path, seconds: float, cores: int) -
     def task(n: int) -> Task:
         return Task(statement, n, folder, deadline - time.monotonic(), cores)
 
-    short = range(least, min(least + _SHORT_LENGTHS, limits.CHECK_LENGTH + 1))
+    short = list(islice(defined_lengths(statement.code, least), _SHORT_LENGTHS))
     if engine not in ("auto", "invariant"):
         # An exact engine can still refute.
         for n in short[:9]:
@@ -45,7 +47,8 @@ def solve(claim: Claim, engine: str, folder: Path, seconds: float, cores: int) -
             outcome, reason = None, str(cause)
         if isinstance(outcome, invariant.Closed):
             return "invariant", _with_short_lengths(outcome, [task(n) for n in range(least, outcome.start)], deadline)
-        late = list(_late_lengths(statement, least, node_limit)) if outcome else []
+        wanted = _late_lengths(statement, least, node_limit) if outcome else ()
+        late = [n for start in wanted for n in islice(defined_lengths(statement.code, start), 1)]
         for n in sorted({*(short if node_limit == invariant.QUICK else ()), *late}):
             # The explanation is worth more than a search that the deadline would cut off.
             if task(n).seconds < seconds / 2:
@@ -64,8 +67,11 @@ def solve(claim: Claim, engine: str, folder: Path, seconds: float, cores: int) -
 
 
 def _with_short_lengths(closed: invariant.Closed, tasks: list[Task], deadline: float) -> Finding:
-    findings = []
+    findings: list[Excluded | Exhausted | None] = []
     for task in tasks:
+        if not is_defined_for(task.statement.code, task.n):
+            findings.append(None)
+            continue
         finding = strategy.solve(replace(task, seconds=deadline - time.monotonic()), "auto")[1]
         if isinstance(finding, Found):
             return finding
@@ -73,7 +79,7 @@ def _with_short_lengths(closed: invariant.Closed, tasks: list[Task], deadline: f
             return Undecided(f"it holds from n = {closed.start} on, but n = {task.n} is open: {finding.reason}")
         findings.append(finding)
     weakest = next((finding for finding in findings if isinstance(finding, Exhausted)), None)
-    each = [finding.certificate for finding in findings if isinstance(finding, Excluded)]
+    each = [finding.certificate if isinstance(finding, Excluded) else None for finding in findings]
     return weakest or Excluded({"kind": "lengths", "each": each, "onwards": closed.certificate})
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 
+from smtcheck.codes.membership import is_defined_for
 from smtcheck.codes.words import parse_word
 from smtcheck.errors import EvidenceError, OutOfReachError
 from smtcheck.kernel.witness import received_words, replay
@@ -30,7 +31,7 @@ def replays(statement: Statement, witness: Witness) -> bool:
 def stretched_witness(statement: Statement, n: int) -> Witness | None:
     tried = 0
     for length in range(limits.MIN_LENGTH, min(n, _LONGEST_SEED) + 1):
-        seed = _seed(statement, length)
+        seed = _seed(statement, length) if is_defined_for(statement.code, length) else None
         if isinstance(seed, Undecided) or tried == _SEEDS_TRIED:
             break
         if seed is not None:
@@ -48,7 +49,8 @@ def stretch(statement: Statement, seed: Witness, n: int) -> Witness | None:
 def _seed(statement: Statement, n: int) -> Witness | Undecided | None:
     # A modulus that grows with n would stop hiding a difference.
     checks = (
-        c if c.modulus and isinstance(c.modulus.tree, Num) else replace(c, modulus=None) for c in statement.code.checks
+        c if c.modulus and isinstance(c.modulus.tree, Num) else replace(c, modulus=None, residue=None)
+        for c in statement.code.checks
     )
     outright = replace(statement, code=replace(statement.code, checks=tuple(checks)))
     try:

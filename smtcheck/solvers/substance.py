@@ -1,23 +1,33 @@
 """Look for an example that a claim which holds is not hollow."""
 
 from collections import defaultdict
-from itertools import islice, product
+from itertools import combinations, islice, product
 
 from smtcheck.codes.checksums import residues
-from smtcheck.codes.membership import is_admitted
-from smtcheck.codes.words import word_text
-from smtcheck.errors import OutOfReachError
-from smtcheck.kernel.substance import COUNTING_LENGTH, is_large_class, premises_of, some_class_is_large, uses_checks
+from smtcheck.codes.membership import defined_lengths, is_admitted
+from smtcheck.codes.words import symbol_names, word_text
+from smtcheck.errors import InputError, OutOfReachError
+from smtcheck.kernel.substance import (
+    COUNTING_LENGTH,
+    channel_acts,
+    is_large_class,
+    premises_of,
+    some_class_is_large,
+    uses_checks,
+)
 from smtcheck.kernel.witness import about_words
 from smtcheck.results import Substance, Witness
 from smtcheck.solvers import sat
 from smtcheck.solvers.stretch import stretch, stretched_witness
-from smtcheck.solvers.task import Exhausted, Found
-from smtcheck.spec.model import Claim, Length, ListBound, Statement, Step
+from smtcheck.solvers.task import Exhausted, Found, Undecided
+from smtcheck.spec.model import Claim, Formula, Length, ListBound, Statement, Step, Word
+from smtcheck.spec.syntax import Call, Expr, Name, op
+from smtcheck.transducer.walks import can_err
 
 _SYMBOLS_READ = 120_000
 _CONFLICTS = 20_000
 _SHORT = 10
+_NO_WORD = "no word meets the constraints, so the code is empty"
 _examples: dict[Statement, Witness] = {}
 
 
@@ -25,16 +35,22 @@ def substance_of(claim: Claim, n: Length) -> Substance:
     statement = about_words(claim)
     if n != "all":
         return _of_step(statement, n) if isinstance(statement, Step) else _of_list(statement, n)
-    if isinstance(statement, ListBound) and some_class_is_large(statement, COUNTING_LENGTH):
+    if (
+        isinstance(statement, ListBound)
+        and some_class_is_large(statement, COUNTING_LENGTH)
+        and channel_acts(statement, COUNTING_LENGTH, None)
+    ):
         return Substance("live", f"at large n, counting shows a class with more than {statement.size} word(s)")
-    lengths = range(claim.min_length, claim.min_length + _SHORT)
-    statuses = set()
+    lengths = list(islice(defined_lengths(statement.code, claim.min_length), _SHORT))
+    hollow = []
     for length in lengths:
-        if (found := substance_of(claim, length)).status == "live":
+        found = _of_step(statement, length) if isinstance(statement, Step) else _of_list(statement, length, False)
+        if found.status == "live":
             return found
-        statuses.add(found.status)
-    if statuses == {"vacuous"}:
-        return Substance("vacuous", f"its premises cannot hold at any n from {lengths[0]} to {lengths[-1]}")
+        hollow.append(found)
+    if {found.status for found in hollow} == {"vacuous"}:
+        why = hollow[-1].note.removeprefix("at this n ")
+        return Substance("vacuous", f"at every n from {lengths[0]} to {lengths[-1]}, {why}")
     return Substance("unchecked", f"no example of its premises was found up to n = {lengths[-1]}")
 
 
@@ -59,24 +75,58 @@ def _of_step(step: Step, n: int) -> Substance:
     return Substance("live", f"its premises can hold{proviso}", example)
 
 
-def _of_list(bound: ListBound, n: int) -> Substance:
-    code, enough = bound.code, f"more than {bound.size} word{'s' * (bound.size > 1)}"
-    if some_class_is_large(bound, n):
+def _of_list(bound: ListBound, n: int, counting: bool = True) -> Substance:
+    enough = f"more than {bound.size} word{'s' * (bound.size > 1)}"
+    if not channel_acts(bound, n, None):
+        return Substance("vacuous", "at this n nothing is received with an error, since the channel's rules cannot act")
+    if counting and some_class_is_large(bound, n):
         return Substance("live", f"counting shows a class with {enough}")
-    if known := _examples.get(bound):
-        example = Witness(n, tuple(word.ljust(n, "0") for word in known.codewords))
-        if is_large_class(bound, example):
-            return Substance("live", f"some class has {enough}", example)
-    # The first positions vary fastest: their weights are small, so sums coincide soonest.
-    budget = _SYMBOLS_READ // n
-    classes: dict[tuple[int, ...], list[str]] = defaultdict(list)
+    known = _examples.get(bound)
+    zero = symbol_names(bound.code)[0]
+    example = known and Witness(n, tuple(word.ljust(n, zero) for word in known.codewords))
+    if not (example and is_large_class(bound, example) and channel_acts(bound, n, example)):
+        is_small = bound.code.alphabet**n <= _SYMBOLS_READ // n
+        found = _among_short_words(bound, n) if is_small or not bound.code.is_constrained else _by_solver(bound, n)
+        if isinstance(found, str):
+            return Substance("vacuous", f"at this n {found}")
+        if isinstance(found, Exhausted):
+            return Substance("trivial", f"at this n no class has {enough}")
+        if isinstance(found, Undecided):
+            return Substance("unchecked", f"the search for a class with {enough} gave up")
+        example = _examples[bound] = found.witness
+    return Substance("live", f"some class has {enough}", example)
+
+
+def _among_short_words(bound: ListBound, n: int) -> Found | Exhausted | Undecided | str:
+    """A large class, or why the claim is vacuous. The first positions vary fastest, so that sums coincide soonest."""
+    code, budget = bound.code, _SYMBOLS_READ // n
+    classes: dict[tuple[int, ...], list[Word]] = defaultdict(list)
     for word in (symbols[::-1] for symbols in islice(product(range(code.alphabet), repeat=n), budget)):
         if is_admitted(code, word):
-            members = classes[residues(code, word)]
-            members.append(word_text(word, code))
-            if len(members) > bound.size:
-                _examples[bound] = Witness(n, tuple(members))
-                return Substance("live", f"some class has {enough}", _examples[bound])
-    if code.alphabet**n <= budget:
-        return Substance("trivial", f"at this n no class has {enough}")
-    return Substance("unchecked", f"the search for a class with {enough} gave up")
+            (members := classes[residues(code, word)]).append(word)
+            chosen = members[-bound.size - 1 :]
+            example = Witness(n, tuple(word_text(member, code) for member in chosen))
+            if len(chosen) > bound.size and channel_acts(bound, n, example):
+                return Found(example)
+    if code.alphabet**n > budget:
+        return Undecided("")
+    if not classes:
+        return _NO_WORD
+    if not any(can_err(bound.channels, code, n, word) for members in classes.values() for word in members):
+        return "the channel's rules cannot act on any codeword"
+    return Exhausted("enumeration")
+
+
+def _by_solver(bound: ListBound, n: int) -> Found | Exhausted | Undecided | str:
+    """The same for a code with constraints, which few short words may meet."""
+    for count in (1, bound.size + 1):
+        words = [Name(f"x{k}") for k in range(count)]
+        premises: list[Expr] = [Call("codewords", tuple(words)), *(op("!=", *pair) for pair in combinations(words, 2))]
+        step = Step(bound.code, tuple(word.name for word in words), (), (), tuple(map(Formula, premises)), None)
+        try:
+            found = sat.search(step, n, _CONFLICTS)
+        except (OutOfReachError, InputError):
+            return Undecided("")
+        if not isinstance(found, Found):
+            return _NO_WORD if count == 1 and isinstance(found, Exhausted) else found
+    return found if isinstance(found, Found) and channel_acts(bound, n, found.witness) else Undecided("")

@@ -65,6 +65,11 @@ class Code:
     defined_for: Formula | None = None  # a condition on n: nothing is claimed of other lengths
     symbols: str = ""  # names for 0..q-1, if not the digits
 
+    @property
+    def is_constrained(self) -> bool:
+        """Whether it leaves out other words than constant ones."""
+        return bool(self.constraints) or any(check.residue for check in self.checks)
+
     def sequence(self, name: str) -> Sequence | None:
         return next((sequence for sequence in self.sequences if sequence.name == name), None)
 

@@ -28,6 +28,26 @@ def align(word: Word, received: Word, channels: Iterable[Channel], code: Code) -
     return min((_rewritings(path) for path in paths if path is not None), key=len, default=None)
 
 
+def can_err(channels: Iterable[Channel], code: Code, n: int, word: Word | None = None) -> bool:
+    """Whether something is received, after at least one rewriting, from this word or else from some word."""
+    for machine in (machine_of(channel, code, n) for channel in channels):
+        pending, seen = [(0, False, machine.start)], set()
+        while pending:
+            read, erred, state = node = pending.pop()
+            if read == n and erred and machine.is_final(state):
+                return True
+            if node not in seen:
+                seen.add(node)
+                symbols = () if read == n else range(code.alphabet) if word is None else [word[read]]
+                pending += (
+                    (read + (symbol is not None), erred or any(move.begins for _, _, move in edge.work), edge.target)
+                    for symbol in (None, *symbols)
+                    for edge in machine.edges(state, symbol)
+                    if machine.is_open(edge.guards, read)
+                )
+    return False
+
+
 def _cheapest_path(machine: Machine, word: Word, received: Word) -> list[tuple[int, Edge]] | None:
     """Each edge, after the number of symbols read before it."""
     ticket, came_from = count(), dict[_Node, tuple[_Node, Edge] | None]()
