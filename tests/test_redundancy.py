@@ -210,6 +210,7 @@ def test_evidence_of_another_kind_or_length_is_rejected():
     [
         ("3 log(n) + 4", "write log2"),
         ("3 log n + 4", "write log2"),
+        ("1.5*log2(n)", r"the fraction \(3/2\)"),
         ("log2 n", "round brackets"),
         ("log2(n) + O(1)", "write out the constant"),
         ("log2(n, 2)", "1 argument"),

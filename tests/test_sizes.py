@@ -3,6 +3,7 @@
 import json
 import math
 from collections import Counter
+from pathlib import Path
 from random import Random
 
 import pytest
@@ -99,6 +100,11 @@ def test_the_command_prints_a_table_or_json():
     assert "largest class      10\n" in table.out
     assert "2.678 bits" in table.out
     assert (document["largest"], document["best_residues"], document["classes"]) == (10, [[0]], 7)
+
+
+def test_the_manual_shows_what_the_command_prints():
+    manual = (Path(__file__).parents[1] / "docs" / "codes.md").read_text(encoding="utf-8")
+    assert f"$ smtcheck size vt -n 6\n{smtcheck('size', 'vt', '-n', 6).out}```" in manual
 
 
 @pytest.mark.parametrize(("name", "n"), [("scn", 1), ("scn", 5000), ("scn", 1000), ("helberg", 100)])

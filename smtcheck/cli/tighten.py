@@ -60,7 +60,7 @@ def tighten(
 def _describe(saving: "Saving") -> str:
     where = "For every n" if saving.n == "all" else f"At n = {saving.n}"
     if saving.verdict != "proved":
-        return _wrapped(f"{where}, nothing was tightened ({saving.verdict}). {saving.note}")
+        return _wrapped(f"{where}, nothing was tightened ({saving.verdict}).\n{saving.note.removesuffix('.')}.")
     rows = [("check", "modulus in the spec", "smallest found")]
     for check in saving.checks:
         after = "drop the check" if check.after == "1" else check.after or "none"

@@ -1,5 +1,8 @@
 """Read a bound on the redundancy: a real number of bits, written in n and q."""
 
+import re
+from fractions import Fraction
+
 from smtcheck.spec.document import Entry
 from smtcheck.spec.formulas import Scope
 from smtcheck.spec.model import Formula
@@ -18,6 +21,8 @@ _WITHHELD = {
 
 
 def read_bits(entry: Entry) -> Formula:
+    if decimal := re.search(r"(?<![\w.])[0-9]{1,12}\.[0-9]{1,12}(?![0-9])", str(entry.value)):
+        raise entry.error(f"a bound is exact, so write {decimal[0]} as the fraction ({Fraction(decimal[0])})")
     # While `log` is a known name, log_2 could also be read as log[2].
     has_base = "log_" in plain_notation(str(entry.value))
     withheld = {name: cause for name, cause in _WITHHELD.items() if not (has_base and name == "log")}
