@@ -178,7 +178,7 @@ def test_settings_nest_to_a_limit_in_either_order():
         (term("i/2 * x[i]"), 1024, r"spec.toml:6 \(term\).*i = 1"),
         (term("1 // x[i]"), 4, "division by zero"),
         (term("x[i] // (n - i)"), 1024, "i = 1024"),
-        (changed('modulus = "n+1"', 'range = "1..n^3"'), 64, "limit"),
+        (changed('modulus = "n+1"', 'range = "1..n^3"', term("i * (1 - x[i])")), 64, "limit"),
         (sequences('r = "r[2*i - 1]"', term("r[i]")), 4, "not earlier"),
         (with_step('integers.a = "1..n/2"\nshow = "a"'), 3, "not a whole number"),
     ],

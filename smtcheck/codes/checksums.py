@@ -4,6 +4,7 @@ from functools import lru_cache
 from typing import Any
 
 from smtcheck.codes.evaluate import base_scope, value_of
+from smtcheck.codes.reach import vanishes_far_out
 from smtcheck.spec import limits
 from smtcheck.spec.arithmetic import UndefinedError, span
 from smtcheck.spec.model import Check, Code, Sequence, Word
@@ -47,8 +48,11 @@ def word_scope(code: Code, word: Word) -> dict[str, Any]:
 
 def positions(code: Code, check: Check, n: int) -> range:
     scope = word_scope(code, (0,) * n)
+    low, high, farthest = value_of(check.low, scope), value_of(check.high, scope), limits.farthest_index(n)
+    if max(-low, high) > farthest and vanishes_far_out(check.term.tree):
+        low, high = max(low, -farthest), min(high, farthest)
     try:
-        return span(value_of(check.low, scope), value_of(check.high, scope), n)
+        return span(low, high, n)
     except UndefinedError as cause:
         raise check.high.error(f"{cause}, at n = {n}") from None
 

@@ -12,12 +12,14 @@ from pathlib import Path
 from typing import Any
 
 from smtcheck.codes.checksums import moduli
+from smtcheck.codes.reach import limit_passed
 from smtcheck.encoders.automaton.obligations import admits_a_survivor, fails_at_the_start, is_not_preserved
 from smtcheck.encoders.automaton.profiles import Facts, Profile
 from smtcheck.encoders.automaton.system import Shape, System, build_system
 from smtcheck.errors import EvidenceError, OutOfReachError
 from smtcheck.kernel.refutation import Checked, check_refutation, open_inside
 from smtcheck.kernel.rules import Lengths, excludes
+from smtcheck.spec import limits
 from smtcheck.spec.model import ListBound, Statement
 
 _LARGEST_CAP = 255
@@ -61,6 +63,9 @@ def doubt_about_values(statement: Statement, system: System, lengths: Lengths) -
         if lengths.onwards:
             return f"the modulus of {system.opaque_moduli[0]} is no polynomial, so it may not be positive for every n"
         moduli(statement.code, lengths.least)
+    for n in (lengths.least, limits.CHECK_LENGTH) if lengths.onwards else ():
+        if passed := limit_passed(statement, n):
+            return passed
     doubtful = sorted(str(value) for value in system.provisos if lengths.sign(value) <= 0)
     return f"the divisor {doubtful[0]} is not evidently positive" if doubtful else None
 

@@ -44,7 +44,8 @@ def _divide_exactly(dividend: int, divisor: int) -> int:
 
 def _power(base: int, exponent: int) -> int:
     if not 0 <= exponent <= limits.EXPONENT:
-        raise UndefinedError(f"the exponent is {_brief(exponent)}; the limit is 0 to {limits.EXPONENT}")
+        failure = UndefinedError if exponent < 0 else PastLimitError
+        raise failure(f"the exponent is {_brief(exponent)}; the limit is 0 to {limits.EXPONENT}")
     _within_limit((base.bit_length() - 1) * exponent)
     return int(base**exponent)
 
@@ -83,5 +84,5 @@ OPERATIONS: dict[str, Callable[..., int]] = {
 def span(low: int, high: int, n: int) -> range:
     """The values of `low..high`; none when low > high."""
     if low <= high and max(-low, high) > limits.farthest_index(n):
-        raise UndefinedError(f"the range {_brief(low)}..{_brief(high)} passes the limit of {limits.farthest_index(n)}")
+        raise PastLimitError(f"the range {_brief(low)}..{_brief(high)} passes the limit of {limits.farthest_index(n)}")
     return range(low, high + 1) if low <= high else range(0)

@@ -5,14 +5,14 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from smtcheck.spec import limits
-from smtcheck.spec.constants import constant_value
+from smtcheck.spec.constants import constant_value, offset_from_i
 from smtcheck.spec.document import Entry
 from smtcheck.spec.formulas import Scope
 from smtcheck.spec.lowering import lower_on_word
 from smtcheck.spec.model import Channel, Check, Code, Formula, Sequence
 from smtcheck.spec.names import new_name, used_names
 from smtcheck.spec.printing import expression_text
-from smtcheck.spec.syntax import Expr, Fold, Name, Op, Read, children
+from smtcheck.spec.syntax import Expr, Fold, Name, Read, children
 
 
 def latest(files: Ordered[Entry], key: str, default: Any) -> Any:
@@ -97,23 +97,10 @@ def _depend_on_word(sequences: tuple[Sequence, ...]) -> set[str]:
 def _check_earlier(expr: Expr, name: str, value: Formula) -> None:
     """Only indices of the form i + constant are judged here; the evaluator judges the others."""
     if isinstance(expr, Read) and expr.base == Name(name):
-        offset = _offset(expr.index)
+        offset = offset_from_i(expr.index)
         if offset is not None and offset >= 0:
             cause = f"{name}[i] needs {expression_text(expr)}, which is not earlier"
             raise value.error(f"{cause}: a sequence may read only its own earlier values")
     rebinds = isinstance(expr, Fold) and expr.variable in ("i", name)
     for child in children(expr)[:2] if rebinds else children(expr):
         _check_earlier(child, name, value)
-
-
-def _offset(index: Expr) -> int | None:
-    match index:
-        case Name("i"):
-            return 0
-        case Op("+" | "-" as sign, (left, right)):
-            if sign == "+" and constant_value(left) is not None:
-                left, right = right, left
-            offset, step = _offset(left), constant_value(right)
-            if offset is not None and step is not None:
-                return offset + step if sign == "+" else offset - step
-    return None

@@ -2,7 +2,7 @@
 
 from smtcheck.spec import limits
 from smtcheck.spec.arithmetic import OPERATIONS, PastLimitError, UndefinedError
-from smtcheck.spec.syntax import Expr, Num, Op, children
+from smtcheck.spec.syntax import Expr, Name, Num, Op, children
 
 
 def constant_value(expr: Expr) -> int | None:
@@ -27,3 +27,17 @@ def constant_value(expr: Expr) -> int | None:
     if value.bit_length() > limits.CONSTANT_BITS:
         raise PastLimitError(f"a constant passes the limit of {limits.CONSTANT_BITS} bits")
     return value
+
+
+def offset_from_i(index: Expr) -> int | None:
+    """c, if the index is evidently i + c."""
+    match index:
+        case Name("i"):
+            return 0
+        case Op("+" | "-" as sign, (left, right)):
+            if sign == "+" and constant_value(left) is not None:
+                left, right = right, left
+            offset, step = offset_from_i(left), constant_value(right)
+            if offset is not None and step is not None:
+                return offset + step if sign == "+" else offset - step
+    return None
