@@ -2,7 +2,7 @@
 
 import json
 
-from smtcheck.spec.loader import spec_from_text
+from spec_samples import as_stored
 
 SEQUENCES = {"r": "r[i-1] + (x[i] != x[i-1])", "a": "x[i+1] >= x[i]", "w": "1 + w[i-1] + w[i-2]", "b": "a[i-1] * x[i]"}
 PLAIN_TERMS = ["x[i]", "i * x[i]", "i*(i+1)/2 * x[i]", "x[i] * i * (i+1) / 2", "i^3 * x[i] - i", "w[i] * x[i]"]
@@ -34,7 +34,7 @@ def spec_text(checks=(), channels=({"deletions": 1},), claim=None, sequences=Non
 
 
 def make_spec(*arguments, **options):
-    return spec_from_text(spec_text(*arguments, **options))
+    return as_stored(spec_text(*arguments, **options))
 
 
 def random_channel(random, errors=None):

@@ -3,7 +3,8 @@
 import pytest
 
 from smtcheck.errors import InputError
-from smtcheck.spec.loader import spec_from_text
+from smtcheck.spec.loader import spec_from_sources, spec_from_text
+from smtcheck.spec.model import Source
 
 VT = """\
 format = 1
@@ -35,6 +36,11 @@ def with_step(body, text=VT):
 
 def step(body, text=VT):
     return spec_from_text(with_step(body, text)).claim("step").statement
+
+
+def as_stored(text):
+    """Read as a run's spec is, where slips such as `a or 2` keep their meaning. Random expressions are full of them."""
+    return spec_from_sources([Source("spec.toml", text)])
 
 
 def refusal(text):

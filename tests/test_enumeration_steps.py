@@ -6,6 +6,7 @@ from random import Random
 import oracle
 import pytest
 from random_codes import SEQUENCES, make_spec, random_expression
+from spec_samples import as_stored
 
 from smtcheck.codes.steps import unmet_condition
 from smtcheck.errors import InputError, OutOfReachError
@@ -13,7 +14,7 @@ from smtcheck.kernel.witness import replay
 from smtcheck.solvers import enumeration
 from smtcheck.solvers.enumeration import stages, steps
 from smtcheck.solvers.task import Exhausted, Found, Task
-from smtcheck.spec.loader import load_spec, spec_from_text
+from smtcheck.spec.loader import load_spec
 
 
 def step_of(**claim):
@@ -86,7 +87,7 @@ def test_two_words_and_four_positions_are_pruned_symbol_by_symbol():
 
 def test_a_variable_with_no_values_leaves_no_counterexample():
     text = 'format = 1\n[[claim]]\nid = "a"\nintegers = {k = "5..n"}\nshow = "k < 5"'
-    step = spec_from_text(text).claims[0].statement
+    step = as_stored(text).claims[0].statement
     assert holds(step, 4)
     assert not holds(step, 5)
     assert unmet_condition(step, 5, [], {"k": 5}) is None

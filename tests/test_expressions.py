@@ -118,7 +118,7 @@ def test_declared_names_decide_subscripts_and_calls():
         ("i\nn", "line break"),
         ("2.5", "whole"),
         ("2½", "½"),
-        ("⌊n/2⌋", "rounds down"),
+        ("⌊n/2 + 1⌋", "rounds down"),
         ("Σ x[i]", "summed already"),
         ("mod 2n", "key of its own"),
         ("[n]", "condition"),

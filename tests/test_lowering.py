@@ -3,7 +3,7 @@
 import random
 
 import pytest
-from spec_samples import step
+from spec_samples import as_stored, step, with_step
 
 from smtcheck.codes.checksums import checksums
 from smtcheck.codes.evaluate import value_of
@@ -128,7 +128,9 @@ def test_whatever_has_a_plain_value_has_the_same_in_the_core(seed):
     rng, seen = random.Random(seed), []
     for _ in range(50):
         text = random_number(rng, 3)
-        statement = step(f"{DECLARATIONS}given = '{text}'\nimpossible = true", CODE)
+        statement = (
+            as_stored(with_step(f"{DECLARATIONS}given = '{text}'\nimpossible = true", CODE)).claim("step").statement
+        )
         (lowered,) = lower_step(statement).conditions
         for n in (2, 3, 4):
             words = {name: tuple(rng.choices(range(3), k=n)) for name in "xz"}

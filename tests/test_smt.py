@@ -9,6 +9,7 @@ import oracle
 import pytest
 import z3
 from smtlib import ask_cvc5, ask_z3
+from spec_samples import as_stored
 
 from smtcheck.codes.steps import unmet_condition, variable_ranges
 from smtcheck.encoders.smt import Instance, exact_instance, smtlib_text
@@ -19,7 +20,7 @@ from smtcheck.kernel.witness import replay
 from smtcheck.solvers import smt
 from smtcheck.solvers.task import Exhausted, Found, Task, Undecided
 from smtcheck.spec.arithmetic import OPERATIONS, UndefinedError
-from smtcheck.spec.loader import bundled_names, load_spec, spec_from_text
+from smtcheck.spec.loader import bundled_names, load_spec
 from smtcheck.spec.model import Channel, Code, ListBound
 
 SCN = load_spec("scn")
@@ -43,7 +44,7 @@ s = "x[i+1] - 2*s[i-1] if x[i] else r[i+1]"
 def statement(claim, alphabet=2, exclude="false", term="i * x[i]", span="1..n", modulus="n+1"):
     modulus = f'modulus = "{modulus}"' if modulus else ""
     code = CODE.format(alphabet=alphabet, exclude=exclude, term=term, span=span, modulus=modulus)
-    return spec_from_text(f'{code}[[claim]]\nid = "main"\n{claim}\n').claim("main").statement
+    return as_stored(f'{code}[[claim]]\nid = "main"\n{claim}\n').claim("main").statement
 
 
 def holds(claim, n):

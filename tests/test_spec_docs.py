@@ -28,6 +28,7 @@ def section(page, title):
 def test_an_example_loads_and_comes_out_as_it_expects(block):
     spec = spec_from_text(block)
     assert spec.claims or spec.code.checks
+    assert not spec.warnings
     for claim in spec.claims:
         for n in (claim.first_failure - 1, claim.first_failure) if claim.first_failure else (3,):
             assert oracle.holds(claim.statement, n) == claim.expected_to_hold(n), (claim.id, n)

@@ -149,7 +149,7 @@ list_size = 2
 def test_extends_replaces_tables_and_adds_claims(load, tmp_path):
     parent = load(with_step('show = "1"', changed('title = "VT"', 'title = "VT"\nlengths = 5')), "base/parent.toml")
     child = load(CHILD, "mine/child.toml")
-    assert (child.name, child.title, child.code.alphabet) == ("child", "VT", 3)
+    assert (child.name, child.title, child.code.alphabet) == ("child", "", 3)
     assert (child.code.checks, child.channels) == (parent.code.checks, (Channel(insertions=1),))
     assert [(c.id, c.statement.size, c.lengths) for c in child.claims] == [
         ("main", 1, (5,)),

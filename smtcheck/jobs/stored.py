@@ -1,6 +1,6 @@
 """The layout of a run directory, and reading one back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +8,7 @@ from smtcheck.errors import EvidenceError, InputError
 from smtcheck.jobs.schema import parse_json, read_result, require
 from smtcheck.results import FORMAT, Result, Run
 from smtcheck.spec import limits
+from smtcheck.spec.ancestry import require_ancestry
 from smtcheck.spec.loader import spec_digest, spec_from_sources
 from smtcheck.spec.model import Length, Source, Spec
 
@@ -92,7 +93,10 @@ def _stored_spec(folder: Path, manifest: Manifest) -> Spec:
         raise EvidenceError(f"the stored spec does not load: {cause}") from None
     if digest != manifest.sha256:
         raise EvidenceError("the stored spec has changed since the run: its hash differs")
-    return spec
+    try:
+        return replace(spec, warnings=(*spec.warnings, *require_ancestry(spec)))
+    except InputError as cause:
+        raise EvidenceError(f"the stored spec is not stored with what it extends: {cause}") from None
 
 
 def _require_plan(results: tuple[Result, ...], spec: Spec, manifest: Manifest) -> None:

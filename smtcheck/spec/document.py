@@ -2,14 +2,15 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Any, TypeVar
 
 from smtcheck.errors import InputError
+from smtcheck.spec.invisible import lost_minus, swallowed_macro
 from smtcheck.spec.notation import plain_notation
-from smtcheck.spec.text import other_readings
-from smtcheck.spec.toml import KeyPath, read_toml
+from smtcheck.spec.text import likely_encodings, looks_like, other_readings
+from smtcheck.spec.toml import USE_SINGLE_QUOTES, KeyPath, read_toml
 
 _Parsed = TypeVar("_Parsed")
 
@@ -18,7 +19,9 @@ _Parsed = TypeVar("_Parsed")
 class _File:
     name: str
     lines: dict[KeyPath, int]
+    escaped: dict[KeyPath, list[str]]
     guessed: bool
+    parsed: dict[KeyPath, "Entry"] = field(default_factory=dict, compare=False, repr=False)  # what was read as notation
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +46,10 @@ class Entry:
         return f"{self.location} ({label})" if label else self.location
 
     def error(self, cause: object) -> InputError:
-        return InputError(f"{self.place}: {cause}")
+        """A character that the author cannot see is the likelier cause, and is named instead."""
+        words = self.file.escaped.get(self.path, [])
+        hidden = swallowed_macro(words) or (lost_minus(self.value) if isinstance(self.value, str) else None)
+        return InputError(f"{self.place}: {hidden or cause}{f'; {USE_SINGLE_QUOTES}' if words and not hidden else ''}")
 
     @contextmanager
     def blamed(self) -> Iterator[None]:
@@ -76,6 +82,7 @@ class Entry:
     def parse(self, parser: Callable[[str], _Parsed], text: str | None = None) -> _Parsed:
         """Parse the value, or `text` in its place. A guess at the code page must not decide what it means."""
         text = str(self.value) if text is None else text
+        self.file.parsed[self.path] = self
         with self.blamed():
             if not self.file.guessed or text.isascii():
                 return parser(text)
@@ -90,10 +97,22 @@ class Entry:
 
 def read_document(text: str, name: str, guessed: bool) -> Entry:
     try:
-        data, lines = read_toml(text, name)
+        data, lines, escaped = read_toml(text, name)
     except InputError as cause:
-        raise InputError(f"{cause}{'; also, the file is not UTF-8' if guessed else ''}") from None
-    return Entry(data, (), _File(name, lines, guessed))
+        raise InputError(_with_encoding(str(cause), text, name, guessed)) from None
+    return Entry(data, (), _File(name, lines, escaped, guessed))
+
+
+def _with_encoding(message: str, text: str, name: str, guessed: bool) -> str:
+    """In some encodings half of a character is a backslash or a bracket, and the TOML is not at fault."""
+    encodings = likely_encodings(text, guessed)
+    advice = f"the file is not UTF-8{looks_like(encodings)}; save it again as UTF-8"
+    for other in encodings.values():
+        with suppress(InputError):
+            read_toml(other, name)
+            place = message[: message.index(":", len(name) + 1)]
+            return f"{place}: {advice}"
+    return f"{message}; also, {advice}" if guessed or encodings else message
 
 
 def quoted(text: str) -> str:

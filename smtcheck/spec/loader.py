@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence as Ordered
+from dataclasses import replace
 from pathlib import Path
 
 from smtcheck.errors import InputError
@@ -10,9 +11,11 @@ from smtcheck.spec.claim_reader import is_under, read_claims
 from smtcheck.spec.code_reader import latest, read_channels, read_code
 from smtcheck.spec.document import Entry, quoted, read_document, suggestion
 from smtcheck.spec.erratum_reader import read_errata
+from smtcheck.spec.inheritance import Inheritance
 from smtcheck.spec.model import Claim, Source, Spec
 from smtcheck.spec.schema import validate
-from smtcheck.spec.text import decode, tidy
+from smtcheck.spec.slips import find_slips
+from smtcheck.spec.text import decode, likely_encodings, looks_like, tidy
 
 _HERE = Path(__file__).resolve().parent
 _BUNDLED = _HERE / "bundled" if (_HERE / "bundled").is_dir() else _HERE.parents[1] / "encodings"
@@ -24,7 +27,11 @@ def bundled_names() -> list[str]:
 
 def bundled_text(file_name: str) -> str | None:
     name = file_name.removesuffix(".toml")
-    return load_spec(_BUNDLED / f"{name}.toml").sources[0].text if name in bundled_names() else None
+    return bundled_spec(name).sources[0].text if name in bundled_names() else None
+
+
+def bundled_spec(name: str) -> Spec:
+    return load_spec(_BUNDLED / f"{name}.toml")
 
 
 def load_spec(reference: str | Path) -> Spec:
@@ -40,7 +47,10 @@ def spec_from_text(text: str, name: str = "spec.toml") -> Spec:
 
 
 def spec_from_sources(sources: Ordered[Source]) -> Spec:
-    """Rebuild a spec from `Spec.sources`, touching no file."""
+    """Rebuild a spec from `Spec.sources`, touching no file.
+
+    An earlier release may have accepted what is now refused as a slip. Here it keeps its reading, with a warning.
+    """
     if not 0 < len(sources) <= limits.EXTENDS_DEPTH + 1:
         raise InputError(f"a spec is made of 1 to {limits.EXTENDS_DEPTH + 1} files, not {len(sources)}")
     files = [_document(source, False) for source in sources]
@@ -49,7 +59,7 @@ def spec_from_sources(sources: Ordered[Source]) -> Spec:
             raise file.error("this file extends nothing, yet another is stored with it")
     if "extends" in files[-1]:
         raise files[-1]["extends"].error("the file that this extends is not stored with it")
-    return _spec(sources, files)
+    return _spec(sources, files, stored=True)
 
 
 def spec_digest(spec: Spec) -> str:
@@ -131,31 +141,32 @@ def _document(source: Source, guessed: bool) -> Entry:
     return document
 
 
-def _spec(sources: Ordered[Source], files: list[Entry]) -> Spec:
+def _spec(sources: Ordered[Source], files: list[Entry], stored: bool = False) -> Spec:
     files = files[::-1]
     code, channels = read_code(files), read_channels(files)
-    claims = read_claims(files, code, channels)
-    title, provenance = latest(files, "title", ""), _provenance(files)
-    notices = tuple(
-        f"{file.file.name} is not UTF-8 and was read as Windows-1252. Its ids and titles may show wrong letters."
-        for file in files
-        if file.file.guessed
-    )
-    return Spec(
+    inheritance = Inheritance(files, code, channels)
+    claims, faithful = inheritance.claims(read_claims(files, code, channels)), inheritance.faithful
+    spec = Spec(
         Path(sources[0].name).stem,
-        title,
-        provenance,
+        latest(faithful, "title", ""),
+        latest(faithful, "provenance", ""),
         code,
         channels,
         claims,
         tuple(sources),
-        notices,
-        errata=read_errata(files, claims),
-        not_checked=tuple(entry.value for file in files for entry in file.listed("not_checked")),
+        tuple(_guess(source) for source, file in zip(sources[::-1], files, strict=True) if file.file.guessed),
+        errata=read_errata(inheritance, claims),
+        not_checked=tuple(entry.value for file in faithful for entry in file.listed("not_checked")),
     )
+    slips = find_slips(spec, files)
+    for slip in slips:
+        if slip.certain and not stored:
+            raise InputError(slip.message)
+    return replace(spec, warnings=tuple(slip.message for slip in slips))
 
 
-def _provenance(files: list[Entry]) -> str:
-    """Where a formula comes from is not inherited by a file that changes the formula."""
-    keys = ("provenance", "alphabet", "exclude_constant", "check", "sequence", "channel")
-    return next((file.get("provenance", "") for file in reversed(files) if any(key in file for key in keys)), "")
+def _guess(source: Source) -> str:
+    encoding = looks_like(likely_encodings(source.text, True))
+    return (
+        f"{source.name} is not UTF-8{encoding} and was read as Windows-1252. Its ids and titles may show wrong letters."
+    )

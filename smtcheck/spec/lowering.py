@@ -212,7 +212,7 @@ class _Lowering:
             case Read(base, index):
                 indexed = self._value(base, scope)
                 if not isinstance(indexed, _Word | _Indexed):
-                    raise InputError("only a word, a sequence or an indexed definition takes [...]")
+                    raise InputError("only a word, a sequence or an indexed definition takes [...]; a product needs *")
                 return indexed.at(self._number(index, scope))
             case Op("==" | "!=" as sign, (left, right)):
                 return self._equality(sign, self._value(left, scope), self._value(right, scope))

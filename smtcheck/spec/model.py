@@ -20,6 +20,10 @@ class Formula:
     tree: Expr
     text: str = _aside()
     place: str = _aside()
+    parts: tuple["Formula", ...] = field(default=(), compare=False, repr=False)  # if it was joined from a list
+
+    def written_parts(self) -> tuple["Formula", ...]:
+        return tuple(written for part in self.parts for written in part.written_parts()) or (self,)
 
     def error(self, cause: object) -> InputError:
         return InputError(f"{self.place}: {cause}")

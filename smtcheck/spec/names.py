@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from smtcheck.errors import InputError
 from smtcheck.spec.document import quoted, suggestion
 from smtcheck.spec.lowering import SPECIAL_CALLS
-from smtcheck.spec.notation import KEYWORDS, plain_notation
+from smtcheck.spec.notation import KEYWORDS, plain_notation, unicode_names
 from smtcheck.spec.parser import FOLDS, OPERATOR_ARITY
 from smtcheck.spec.prelude import PRELUDE
 from smtcheck.spec.syntax import Call, Expr, Fold, Name, children, walk
@@ -63,7 +63,7 @@ def _undefined(name: str, known: Collection[str]) -> str:
         return f"{name} belongs in a step's premises, definitions or conclusion"
     if name.startswith("Σ"):
         return "a check's term is summed already; elsewhere write sum(x[i] for i in 1..n)"
-    message = f"{quoted(name)} is not defined"
+    message = f"{quoted(name)}{unicode_names(name)} is not defined"
     if (found := re.fullmatch(r"(\D+)([0-9]+)", name)) and found[1] in known:
         stem, number = found.groups()
         return f"{message}, and is ambiguous: write {stem}^{number}, {number}*{stem} or {stem}[{number}]"

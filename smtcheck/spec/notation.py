@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from smtcheck.errors import InputError
-from smtcheck.spec import limits
+from smtcheck.spec import latex, limits
 
 KEYWORDS = frozenset({"and", "or", "not", "if", "else", "for", "in", "implies", "mod", "true", "false"})
 _SPELLINGS = {
@@ -31,22 +31,18 @@ _SPELLINGS = {
     " ": "\u2062",  # MathML's invisible product
 }
 _SYMBOLS = {ord(symbol): plain for plain, symbols in _SPELLINGS.items() for symbol in symbols}
-_MACROS = {"cdot": "*", "times": "*", "le": "<=", "leq": "<=", "ge": ">=", "geq": ">=", "ne": "!=", "neq": "!="}
-_MACROS |= {"bmod": " mod ", "left": "", "right": ""}
 _ADVICE = {
     "&": "write `and`",
     "!": "write `not`, or != for inequality",
     ".": "numbers are whole, and a range is written 1..n",
     "∑": "a check's term is summed already; elsewhere write sum(x[i] for i in 1..n)",
-    "≡": "write (a - b) % m == 0",
-    "⌊⌋⌈⌉": "a // b rounds down",
     "⊕": "write (a + b) % 2",
     '"': 'a word is written in the digits 0-9 and a-f, such as "0110"',
     "\ufffd": "the text was damaged by a wrong encoding; type it again",
 }
 _TOKEN = re.compile(
     r"""(?P<gap>\s*)(?:(?P<number>[0-9]+)|(?P<name>[^\W\d_]\w*'*(?:_\w*'*)?)|(?P<digits>"[0-9a-f]*")"""
-    r"""|(?P<sign>\*\*|//|\.\.\.?|<=|>=|==|!=|[-+*/%^<>=¬|_(){}\[\],])|(?P<stray>\S))"""
+    r"""|(?P<sign>\\[a-z]+|\*\*|//|\.\.\.?|<=|>=|==|!=|[-+*/%^<>=¬≡≢⌊⌋⌈⌉|_(){}\[\],])|(?P<stray>\S))"""
 )
 _SAME_SIGN = {"**": "^", "=": "==", "...": ".."}
 
@@ -59,7 +55,7 @@ class Token(NamedTuple):
 
 def plain_notation(text: str) -> str:
     """The same mathematics in ASCII signs. Letters such as λ stay."""
-    text = re.sub(r"\\([a-z]+)", lambda macro: _MACROS.get(macro[1], macro[0]), text)
+    text = latex.plain_macros(text)
     if text.isascii():
         return text
     pieces = []
@@ -81,7 +77,7 @@ def tokenize(text: str, defined: Collection[str]) -> list[Token]:
     if len(text) > limits.EXPRESSION_CHARACTERS:
         raise InputError(f"the expression is longer than the limit of {limits.EXPRESSION_CHARACTERS} characters")
     # In d_{1} and x_{i} the braces change nothing.
-    plain = re.sub(r"_\{([0-9]+|[^\W\d_][^\W_]*)\}('*)", r"_\1\2 ", plain_notation(text)).rstrip()
+    plain = re.sub(r"_\{([0-9]+|[^\W\d_][^\W_]*)\}('*)", r"_\1\2 ", latex.regular(plain_notation(text))).rstrip()
     defined = {*defined, *re.findall(r"\bfor\s+(\w+'*)", plain)}
     tokens: list[Token] = []
     for found in _TOKEN.finditer(plain):
@@ -89,7 +85,10 @@ def tokenize(text: str, defined: Collection[str]) -> list[Token]:
         piece = found[kind]
         if kind == "stray":
             advice = next((f"; {advice}" for signs, advice in _ADVICE.items() if piece in signs), "")
-            raise InputError(f"unexpected {piece!r} {position(tokens)}{advice}")
+            raise InputError(f"unexpected {piece!r}{unicode_names(piece)} {position(tokens)}{advice}")
+        if kind == "name" and "\\" in text:
+            *factors, piece = _letters(piece, defined)
+            tokens += [Token("name", factor, found["gap"]) for factor in factors]
         if kind == "name" and "_" in piece and piece not in defined:
             tokens += _subscripted(piece, found["gap"], defined)
         else:
@@ -101,6 +100,21 @@ def position(before: list[Token]) -> str:
     """Where the next token stands, for a message."""
     text = "".join(" " * bool(token.gap) + token.text for token in before).strip()
     return f"after `{'...' * (len(text) > 40)}{text[-40:]}`" if text else "at the start"
+
+
+def unicode_names(text: str) -> str:
+    """For a message: what the characters outside ASCII are, since one may look like another or like nothing."""
+    names = [f"U+{ord(c):04X} {unicodedata.name(c, '')}".strip() for c in dict.fromkeys(text) if not c.isascii()]
+    return f" ({', '.join(names[:3])})" if names else ""
+
+
+def _letters(name: str, defined: Collection[str]) -> list[str]:
+    """In LaTeX, `jx_j` is a product, unless it is a name."""
+    stem = name.partition("_")[0].rstrip("'")
+    is_name = stem in KEYWORDS or any(known.startswith(stem) for known in defined) or len(stem) > 3
+    if is_name or stem in ("min", "max", "abs", "sum", "all", "any") or not all(letter in defined for letter in stem):
+        return [name]
+    return [*stem[:-1], name[len(stem) - 1 :]]
 
 
 def _form(character: str) -> str:

@@ -4,17 +4,33 @@ Notation that mathematicians read in two ways, such as 1/2n, is refused rather t
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from smtcheck.errors import InputError
-from smtcheck.spec import limits
+from smtcheck.spec import limits, typeset
 from smtcheck.spec.notation import Token, position, tokenize
-from smtcheck.spec.syntax import COMPARISONS, Call, Digits, Expr, Fold, Name, Num, Op, Read, fits, is_condition, op
+from smtcheck.spec.syntax import (
+    COMPARISONS,
+    Call,
+    Digits,
+    Expr,
+    Fold,
+    Name,
+    Num,
+    Op,
+    Read,
+    fits,
+    is_condition,
+    op,
+    walk,
+)
 
 FOLDS = frozenset({"sum", "all", "any", "word"})
 OPERATOR_ARITY = {"abs": (1, 1), "binom": (2, 2), "min": (2, 64), "max": (2, 64)}
-_CLOSING = {"(": ")", "{": "}", "[": "]", "|": "|"}
+_CLOSING = {"(": ")", "{": "}", "[": "]", "|": "|", "⌊": "⌋", "⌈": "⌉"}
+_TYPESET = ("\\frac", "\\binom", "\\sum", "\\indicator", "⌊", "⌈")  # each opens a factor; see `latex`
+_CONGRUENCES = {"≡": "==", "≢": "!="}
 
 
 @dataclass(frozen=True)
@@ -46,6 +62,12 @@ def _is_comparison(expr: Expr) -> bool:
     return isinstance(expr, Op) and expr.op in COMPARISONS
 
 
+def _folded(kind: str, loops: list[tuple[str, Expr, Expr]], body: Expr) -> Expr:
+    for variable, low, high in reversed(loops):
+        body = Fold(kind, variable, low, high, body)
+    return body
+
+
 class _Parser:
     def __init__(self, text: str, vocabulary: Vocabulary) -> None:
         self._tokens = tokenize(text, vocabulary.values | vocabulary.others)
@@ -55,6 +77,8 @@ class _Parser:
         self._depth = 0
         # Token positions of loose notation at the present depth, for the rules above it to judge.
         self._last_mod = self._last_spaced_product = self._last_open_exponent = -1
+        self._congruence_depth = -1  # where `mod` belongs to a ≡ that is being read
+        self._fractions = typeset.Fractions()
 
     @property
     def _next(self) -> Token:
@@ -141,6 +165,8 @@ class _Parser:
         start = self._at
         operands, signs = [self._sum()], list[str]()
         left_is_reduced = self._last_mod >= start
+        if self._next.text in _CONGRUENCES:
+            return self._congruence(operands[0])
         while sign := self._take(*COMPARISONS):
             if signs and self._last_spaced_product >= start:
                 raise self._ambiguous("the gap between two comparisons", "write `and`, or * for a product")
@@ -149,8 +175,21 @@ class _Parser:
             operands.append(self._sum())
             if sign in ("==", "!=") and self._last_mod >= start and not left_is_reduced:
                 raise self._ambiguous("`a == b mod m`", "write (a - b) % m == 0, or a == b % m")
+        if self._take("\\pmod"):
+            return typeset.modulo(signs, operands, self._modulus())
         links = tuple(Op(sign, pair) for sign, pair in zip(signs, pairwise(operands), strict=True))
         return operands[0] if not links else links[0] if len(links) == 1 else Op("and", links)
+
+    def _congruence(self, first: Expr) -> Expr:
+        operands, signs = [first], []
+        outer, self._congruence_depth = self._congruence_depth, self._depth
+        while sign := self._take(*_CONGRUENCES):
+            signs.append(_CONGRUENCES[sign])
+            operands.append(self._sum())
+        self._congruence_depth = outer
+        if not self._take("mod", "\\pmod"):
+            raise self._unexpected("the modulus of ≡, as in a ≡ b (mod m),")
+        return typeset.modulo(signs, operands, self._modulus())
 
     def _sum(self) -> Expr:
         start = self._at
@@ -161,29 +200,32 @@ class _Parser:
                 raise self._ambiguous("`mod` in a sum", "use brackets, as in (a + b) mod m or a mod (n + 1)")
         return value
 
-    def _product(self) -> Expr:
+    def _product(self, is_summand: bool = False) -> Expr:
         value, sign = self._signed(), None
         while True:
             if self._at_factor():
                 value = self._juxtaposed(value, after_division=sign in ("/", "//", "%"))
             elif sign := self._take("*", "/", "//", "%"):
-                value = op(sign, value, self._signed())
-            elif self._take("mod"):
-                return self._remainder(value)
+                if is_summand and sign in ("//", "%"):
+                    raise self._ambiguous("the reach of the sum", "put the sum or its term in brackets")
+                right = self._signed()
+                value = self._fractions.times(value, right) if sign == "*" else op(sign, value, right)
+            elif not is_summand and self._depth != self._congruence_depth and self._take("mod"):
+                return op("%", value, self._modulus())
             else:
                 return value
 
-    def _remainder(self, dividend: Expr) -> Expr:
+    def _modulus(self) -> Expr:
         self._last_mod = self._at
         divisor = self._signed()
         while self._at_factor():
             divisor = self._juxtaposed(divisor, after_division=False)
         if self._take("*", "/", "//", "%", "mod"):
             raise self._ambiguous("the modulus", "put it in brackets, as in a mod (2*n)")
-        return op("%", dividend, divisor)
+        return divisor
 
     def _at_factor(self) -> bool:
-        return self._next.kind in ("name", "number") or self._next.text == "("
+        return self._next.kind in ("name", "number") or self._next.text in ("(", *_TYPESET)
 
     def _juxtaposed(self, left: Expr, after_division: bool) -> Expr:
         token, start = self._next, self._at
@@ -200,9 +242,11 @@ class _Parser:
             raise self._ambiguous("the divisor", "for 1/2n write 1/(2*n) or 1/2 * n")
         if token.gap and token.text == "(" and is_condition(right) and not is_condition(left):
             raise self._ambiguous("the condition in brackets", "write `and` or `implies`, or * for a product")
-        if token.gap:
+        if token.text == "\\frac" and isinstance(left, Num) and not any(isinstance(n, Name) for n in walk(right)):
+            raise self._ambiguous("the number before the fraction", "write + or *")
+        if token.gap and token.text not in _TYPESET:
             self._last_spaced_product = start
-        return op("*", left, right)
+        return self._fractions.times(left, right)
 
     def _signed(self) -> Expr:
         if sign := self._take("-", "+"):
@@ -234,12 +278,14 @@ class _Parser:
     def _enclosed(self, opening: str) -> Expr:
         inner = self._nested(self.expression)
         self._expect(_CLOSING[opening])
-        return inner
+        return replace(inner, bracketed=True) if isinstance(inner, Op) else inner
 
     def _atom(self) -> Expr:
         token = self._next
         if truth := self._take("true", "false"):
-            return Num(int(truth == "true"))
+            return Num(int(truth == "true"), is_truth=True)
+        if sign := self._take(*_TYPESET):
+            return self._typeset(sign)
         if opening := self._take(*_CLOSING):
             inner = self._enclosed(opening)
             if opening == "[" and not is_condition(inner):
@@ -260,6 +306,25 @@ class _Parser:
         self._expect(")")
         return call
 
+    def _typeset(self, sign: str) -> Expr:
+        if sign in _CLOSING:
+            return typeset.rounded(self._enclosed(sign), up=sign == "⌈")
+        if sign == "\\indicator":
+            self._take("_")
+            if not is_condition(condition := self._nested(self._atom)):
+                raise InputError("an indicator takes a condition in brackets, as in \\mathbb{1}[x_i = 1]")
+            return condition
+        self._expect("{")
+        if sign == "\\sum":
+            self._expect("for")
+            loops = self._loops(several=True)
+            self._expect("}")
+            return _folded("sum", loops, self._nested(lambda: self._product(is_summand=True)))
+        top = self._enclosed("{")
+        self._expect("{")
+        bottom = self._enclosed("{")
+        return self._fractions.of(top, bottom) if sign == "\\frac" else op("binom", top, bottom)
+
     def _call(self, name: str) -> Expr:
         args = [self._nested(self.expression)]
         while self._take(","):
@@ -275,12 +340,13 @@ class _Parser:
     def _fold(self, kind: str) -> Expr:
         body = self._nested(self.expression)
         self._expect("for")
+        return _folded(kind, self._loops(several=kind != "word"), body)
+
+    def _loops(self, several: bool) -> list[tuple[str, Expr, Expr]]:
         loops = [self._loop()]
-        while kind != "word" and self._take("for"):
+        while several and self._take("for"):
             loops.append(self._loop())
-        for variable, low, high in reversed(loops):
-            body = Fold(kind, variable, low, high, body)
-        return body
+        return loops
 
     def _loop(self) -> tuple[str, Expr, Expr]:
         variable = self._next

@@ -28,7 +28,7 @@ def _at(level: int, expr: Expr) -> str:
 def _text(expr: Expr) -> tuple[str, int]:
     match expr:
         case Num(value):
-            return str(value), _ATOM
+            return str(bool(value)).lower() if expr.is_truth else str(value), _ATOM
         case Name(name):
             return name, _ATOM
         case Digits(symbols):

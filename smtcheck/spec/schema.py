@@ -1,11 +1,12 @@
 """The keys that each table takes, and their types. An ignored key could prove the wrong theorem, so none is."""
 
+import re
 from collections.abc import Callable, Mapping
 from typing import TypeAlias
 
 from smtcheck.errors import InputError
 from smtcheck.spec import limits
-from smtcheck.spec.document import Entry, quoted, suggestion
+from smtcheck.spec.document import Entry, quoted
 from smtcheck.spec.model import SEVERITIES
 
 FORMAT = 1
@@ -133,7 +134,19 @@ def _home(key: str) -> str:
 def _advice(key: str, rules: Mapping[str, _Rule]) -> str:
     if (synonym := _SYNONYMS.get(key.lower())) in rules:
         return f"; did you mean {synonym!r}?"
-    return _home(key) or suggestion(key, rules) or f"; the keys there are {', '.join(rules)}"
+    meant = [known for known in rules if _is_misspelling(key, known)]
+    return _home(key) or (f"; did you mean {meant[0]!r}?" if meant else f"; the keys there are {', '.join(rules)}")
+
+
+def _is_misspelling(written: str, key: str) -> bool:
+    """At most one slip of a finger, after the first letter. Two make another word, as `inversions` or `max_length`."""
+    written, key = (re.sub(r"[-_\s]", "", word.lower()) for word in (written, key))
+    same = next((at for at, letter in enumerate(key) if written[at : at + 1] != letter), len(key))
+    ours, theirs = written[same:], key[same:]
+    if not same or written in _OTHER_WORDS:
+        return False
+    swapped = ours[1::-1] + ours[2:] == theirs
+    return swapped or ours[1:] == theirs or ours == theirs[1:] or (len(key) > 4 and ours[1:] == theirs[1:])
 
 
 _LENGTH = _number(limits.MIN_LENGTH, limits.CHECK_LENGTH)
@@ -197,11 +210,14 @@ _TOP = {
 }
 _HOMES = {"check": _CHECK, "channel": _CHANNEL, "claim": _CLAIM, "erratum": _ERRATUM}
 _NEVER_A_NAME = {*_TOP_VALUES, *_CHANNEL, "modulus", "list_size", "min_length", "first_failure", "given", "show"}
+_OTHER_WORDS = {"bursts"}  # `burst = 2` is one burst of two deletions, and not two bursts
 _SYNONYMS = {
     "q": "alphabet",
     "n": "lengths",
     "l": "list_size",
-    "mod": "modulus",
+    **dict.fromkeys(("mod", "modulo", "moduli"), "modulus"),
+    "alphabet_size": "alphabet",
+    "expected": "expect",
     "name": "id",
     "id": "name",
     "version": "format",

@@ -204,4 +204,4 @@ def _joined(connective: str, parts: list[Formula], place: str) -> Formula:
     if len(parts) == 1:
         return parts[0]
     text = f" {connective} ".join(f"({part.text})" for part in parts)
-    return Formula(Op(connective, tuple(part.tree for part in parts)), text, place)
+    return Formula(Op(connective, tuple(part.tree for part in parts)), text, place, tuple(parts))

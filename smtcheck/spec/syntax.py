@@ -5,7 +5,7 @@ The parser produces `Num`, `Name`, `Op`, `Fold`, `Read`, `Call` and `Digits`, wh
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import TypeAlias
 
@@ -15,6 +15,7 @@ COMPARISONS = ("<", "<=", "==", "!=", ">=", ">")
 @dataclass(frozen=True)
 class Num:
     value: int
+    is_truth: bool = field(default=False, compare=False, repr=False, kw_only=True)  # written `true` or `false`
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class Op:
 
     op: str
     args: tuple["Expr", ...]
+    bracketed: bool = field(default=False, compare=False, repr=False, kw_only=True)  # as written; only warnings ask
 
 
 @dataclass(frozen=True)

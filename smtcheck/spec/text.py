@@ -1,6 +1,9 @@
 """A file's bytes to text, whichever way an editor saved it."""
 
 import codecs
+import re
+from collections.abc import Collection
+from contextlib import suppress
 from typing import NamedTuple
 
 from smtcheck.errors import InputError
@@ -17,6 +20,14 @@ _MARKS = (
 # Windows-1252, with its five unassigned bytes kept as they are, so that no byte is lost.
 _WESTERN = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
 _OTHER_CODE_PAGES = ("cp1250", "cp1251", "cp1253", "cp437", "cp850", "mac_roman", "cp932", "gbk", "cp949", "cp950")
+# Each East Asian encoding's codec, and the pairs of bytes that spell its everyday characters.
+_DOUBLE_BYTE = {
+    "Shift JIS": ("cp932", rb"[\x81-\x83\x88-\x98]."),
+    "EUC-JP": ("euc_jp", rb"[\xa1-\xa5\xb0-\xcf]."),
+    "GBK": ("gbk", rb"[\xa1-\xa3\xb0-\xd7][\xa1-\xfe]"),
+    "Big5": ("cp950", rb"[\xa1-\xc6]."),
+    "EUC-KR": ("cp949", rb"[\xa1-\xa3\xb0-\xc8][\xa1-\xfe]"),
+}
 
 
 class Decoded(NamedTuple):
@@ -53,6 +64,34 @@ def other_readings(guessed: str) -> set[str]:
         return set()
     data = bytes(map(_WESTERN.index, guessed))
     return {data.decode(page, "replace") for page in _OTHER_CODE_PAGES}
+
+
+def likely_encodings(text: str, guessed: bool) -> dict[str, str]:
+    """The East Asian encodings in which the file is mostly everyday characters, best first, with its text in each."""
+    if not guessed:
+        shifts = text.isascii() and "\x1b$" in text
+        return {"ISO-2022-JP": text.encode().decode("iso2022_jp", "replace")} if shifts else {}
+    # Here and there a line is valid UTF-8 by chance.
+    data = b"".join(
+        bytes(map(_WESTERN.index, line)) if set(line) <= set(_WESTERN) else line.encode()
+        for line in text.splitlines(keepends=True)
+    )
+    # One accented letter among ASCII is Western, unless a backslash follows it.
+    if not re.search(rb"[\x80-\xff](?:\\|[^\n]?[\x80-\xff])", data):
+        return {}
+    found = []
+    for name, (codec, everyday) in _DOUBLE_BYTE.items():
+        with suppress(UnicodeError):
+            other = data.decode(codec)
+            wide = [letter for letter in other if not letter.isascii()]
+            usual = sum(re.fullmatch(everyday, letter.encode(codec), re.DOTALL) is not None for letter in wide)
+            if 4 * usual >= 3 * len(wide):
+                found.append((usual / len(wide), name, other))
+    return {name: other for _, name, other in sorted(found, key=lambda reading: -reading[0])}
+
+
+def looks_like(encodings: Collection[str]) -> str:
+    return f" (its encoding looks like {' or '.join(encodings)})" if encodings else ""
 
 
 def _guess(line: bytes) -> str:

@@ -28,9 +28,11 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE | re.DOTALL,
 )
+USE_SINGLE_QUOTES = "double quotes give a backslash a meaning of its own, so put LaTeX in single quotes ('...')"
 _HINTS = (
     (r"^```", "remove the Markdown fence around the spec"),
-    (r"\\", "inside double quotes a backslash is written \\\\; single quotes take it as it is"),
+    (r"=\s*\[?\s*'(?!'').*\w'.*'", "a prime ends text in single quotes, so put three at each end, as in '''x' = x'''"),
+    (r"\\", USE_SINGLE_QUOTES),
     (r"^\s*[\w-]+\s*=\s*(True|False|TRUE|FALSE|yes|no)\b", "write true or false, in lower case"),
     (r"^\s*[\w-]+\s*:", "write = after a key"),
     (r"^[^=\"]*['′’(\[][^=\"]*=", "a key with a prime or brackets goes in double quotes"),
@@ -44,14 +46,18 @@ class _Token(NamedTuple):
     line: int
 
 
-def read_toml(text: str, name: str) -> tuple[dict[str, Any], dict[KeyPath, int]]:
-    """The data, and the line on which each table, key and list item starts."""
+def read_toml(text: str, name: str) -> tuple[dict[str, Any], dict[KeyPath, int], dict[KeyPath, list[str]]]:
+    """The data; the line on which each table, key and list item starts; and each value's escaped words.
+
+    An escaped word, such as `frac` in "\\frac", follows a backslash and loses its first letter to a TOML escape.
+    """
     tokens = _scan(text, name)
     try:
         data = tomllib.loads("".join(token.text for token in tokens))
     except tomllib.TOMLDecodeError as cause:
         raise _syntax_error(str(cause), text, name, tokens[-1]) from None
-    return data, _Locator(tokens).lines
+    locator = _Locator(tokens)
+    return data, locator.lines, locator.escaped
 
 
 def _scan(text: str, name: str) -> list[_Token]:
@@ -96,6 +102,7 @@ class _Locator:
 
     def __init__(self, tokens: list[_Token]) -> None:
         self.lines: dict[KeyPath, int] = {(): 1}
+        self.escaped: dict[KeyPath, list[str]] = {}
         self._pending = [token for token in reversed(tokens) if token.kind not in ("space", "invisible", "comment")]
         self._repeats: Counter[KeyPath] = Counter()
         table: KeyPath = ()
@@ -139,6 +146,8 @@ class _Locator:
     def _value(self, path: KeyPath) -> None:
         first = self._pending.pop()
         self.lines.setdefault(path, first.line)
+        if first.text.startswith('"') and "\\" in first.text:
+            self.escaped[path] = [word for word in re.findall(r"\\(?:([bfnrt][a-zA-Z]+)|.)", first.text) if word]
         if first.text in ("[", "{"):
             item = 0
             while self._skip("\n", ",") and self._pending[-1].text not in ("]", "}"):

@@ -33,6 +33,7 @@ show = '''EXPRESSION'''
 
 def use(spec):
     restate(spec, spec.claims)
+    assert all(warning.isprintable() for warning in spec.warnings)
     for statement in (claim.statement for claim in spec.claims):
         with suppress(InputError):
             check_defined(statement, 3)

@@ -1,0 +1,178 @@
+"""Go through a spec's formulas once, with bounds in place of values, and note what each part can be."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache, reduce
+from graphlib import TopologicalSorter
+from math import inf
+from typing import Any, Literal, TypeAlias
+
+from smtcheck.spec.constants import offset_from_i
+from smtcheck.spec.model import Code, Definition, Formula, Spec, Step
+from smtcheck.spec.names import used_names
+from smtcheck.spec.prelude import PRELUDE
+from smtcheck.spec.slips.bounds import ANY, BIT, LENGTH, NATURAL, POSITIVE, ZERO, Bounds, between, of_operation
+from smtcheck.spec.syntax import Call, Digits, Expr, Fold, Name, Num, Op, Read, is_condition, walk
+
+Role: TypeAlias = Literal["condition", "term", "sequence", "value"]
+_Scope: TypeAlias = Mapping[str, Any]  # to bounds, a `Row`, or a function
+
+
+@dataclass(frozen=True)
+class Row:
+    """A word or a sequence. Its value at i depends on the word's positions i + `reach`; None if on none."""
+
+    values: Bounds
+    reach: Bounds | None = ZERO
+    length: Bounds = LENGTH
+    is_word: bool = True
+
+
+class Survey:
+    """Parts of expressions are told apart by identity: two that are written alike may mean different things."""
+
+    def __init__(self, spec: Spec) -> None:
+        self.formulas: dict[int, tuple[Formula, Role]] = {}
+        self.sums: dict[str, Fold] = {}  # each check as one sum, by name
+        self._bounds: dict[int, Bounds] = {}
+        self._rows: dict[int, Row | None] = {}
+        base = self._code(spec.code)
+        for definition in PRELUDE:
+            base[definition.name] = self._defined(definition, dict(base), written=False)
+        scopes: dict[tuple[object, ...], _Scope] = {}
+        for step in (claim.statement for claim in spec.claims if isinstance(claim.statement, Step)):
+            with suppress(RecursionError):  # hundreds of definitions deep, a step goes without warnings
+                self._step(step, base, scopes)
+
+    def bounds(self, expr: Expr) -> Bounds:
+        return self._bounds.get(id(expr), ANY)
+
+    def row(self, expr: Expr) -> Row | None:
+        """The word or sequence that this reads, if it is a read of one."""
+        return self._rows.get(id(expr))
+
+    def reads(self, expr: Expr) -> Iterator[tuple[Read, Row]]:
+        """Its reads of a word, or of a sequence that depends on one."""
+        for node in walk(expr):
+            if isinstance(node, Read) and (row := self.row(node)) and row.reach:
+                yield node, row
+
+    def reads_word(self, expr: Expr) -> bool:
+        return any(self.reads(expr))
+
+    def _code(self, code: Code) -> dict[str, Any]:
+        symbols = Bounds(0, code.alphabet - 1)
+        self._word = Row(symbols)
+        base: dict[str, Any] = {"n": LENGTH, "q": between(code.alphabet, code.alphabet)}
+        scope = base | {"x": self._word, "i": POSITIVE}
+        formulas = {sequence.name: sequence.value for sequence in code.sequences}
+        needs = {name: (set(used_names(value.tree)) & formulas.keys()) - {name} for name, value in formulas.items()}
+        for name in TopologicalSorter(needs).static_order():
+            scope[name] = row = self._sequence(name, formulas[name], scope, symbols)
+            base[name] = lambda _, row=row: row
+        for check in code.checks:
+            low, high = self._formula(check.low, "value", scope), self._formula(check.high, "value", scope)
+            self._formula(check.term, "term", scope | {"i": low.up_to(high)})
+            if check.modulus:
+                self._formula(check.modulus, "value", scope)
+            self.sums[check.name] = Fold("sum", "i", check.low.tree, check.high.tree, check.term.tree)
+        return base
+
+    def _sequence(self, name: str, formula: Formula, scope: _Scope, symbols: Bounds) -> Row:
+        # Bounds that hold of the next value whenever they hold of the earlier ones hold of all.
+        for assumed in (BIT, symbols, NATURAL, ANY):
+            values = self._formula(formula, "sequence", {**scope, name: Row(assumed, None, is_word=False)})
+            if assumed.least <= values.least and values.most <= assumed.most:
+                break
+        reaches = []
+        for read, row in self.reads(formula.tree):
+            rebound = any(isinstance(node, Fold) and node.variable == "i" for node in walk(formula.tree))
+            offset = None if rebound else offset_from_i(read.index)
+            reaches.append(ANY if offset is None else between(offset, offset) + (row.reach or ZERO))
+        reach = reduce(Bounds.__or__, reaches) if reaches else None
+        if reach and name in used_names(formula.tree):
+            reach = Bounds(-inf, reach.high)
+            self._formula(formula, "sequence", {**scope, name: Row(values, reach, is_word=False)})
+        return Row(values, reach, is_word=False)
+
+    def _step(self, step: Step, base: _Scope, scopes: dict[tuple[object, ...], _Scope]) -> None:
+        """Claims of one setting share its scope, so that a definition or a premise is surveyed once."""
+        key: tuple[object, ...] = (step.words, *map(id, step.variables))
+        if key not in scopes:
+            scopes[key] = {**base, **dict.fromkeys(step.words, self._word)} | {
+                v.name: self._formula(v.low, "value", base).up_to(self._formula(v.high, "value", base))
+                for v in step.variables
+            }
+        for definition in step.definitions:
+            outer, key = scopes[key], (*key, id(definition))
+            if key not in scopes:
+                scopes[key] = {**outer, definition.name: self._defined(definition, outer)}
+        for formula in (*step.premises, *(step.conclusion.written_parts() if step.conclusion else ())):
+            if id(formula) not in self.formulas:
+                self._formula(formula, "condition", scopes[key])
+
+    def _defined(self, definition: Definition, scope: _Scope, written: bool = True) -> Any:
+        def apply(*args: Any) -> Any:
+            inner = {**scope, **dict(zip(definition.parameters, args, strict=True))}
+            body = definition.body
+            return self._formula(body, "value", inner) if written else self._value(body.tree, inner)
+
+        return cache(apply) if definition.parameters else apply()
+
+    def _formula(self, formula: Formula, role: Role, scope: _Scope) -> Any:
+        self.formulas[id(formula)] = formula, role
+        return self._value(formula.tree, scope)
+
+    def _value(self, expr: Expr, scope: _Scope) -> Any:
+        value = self._evaluate(expr, scope)
+        if isinstance(value, Bounds):
+            earlier = self._bounds.get(id(expr))
+            self._bounds[id(expr)] = value if earlier is None else value | earlier
+        return value
+
+    def _number(self, expr: Expr, scope: _Scope) -> Bounds:
+        value = self._value(expr, scope)
+        return value if isinstance(value, Bounds) else ANY
+
+    def _evaluate(self, expr: Expr, scope: _Scope) -> Any:
+        match expr:
+            case Name(name):
+                return scope.get(name, ANY)
+            case Num(value):
+                return BIT if expr.is_truth else between(value, value)
+            case Op(name, args):
+                parts = [self._number(arg, scope) for arg in args]
+                return BIT if is_condition(expr) else of_operation(name, parts)
+            case Read(base, index):
+                return self._read(expr, self._value(base, scope), self._number(index, scope))
+            case Fold():
+                return self._fold(expr, scope)
+            case Digits(symbols):
+                return Row(Bounds(0, max(symbols, default=0)), None, between(len(symbols), len(symbols)))
+            case Call(name, args):
+                return _called(name, scope.get(name), [self._value(arg, scope) for arg in args])
+        return ANY
+
+    def _read(self, read: Expr, base: Any, index: Bounds) -> Any:
+        if not isinstance(base, Row):
+            return base(index) if callable(base) else ANY
+        # A function may be given words of several lengths.
+        earlier = self._rows.get(id(read)) or base
+        self._rows[id(read)] = Row(base.values, base.reach, base.length | earlier.length, base.is_word)
+        return base.values if index.least >= 1 and not base.is_word else base.values | ZERO
+
+    def _fold(self, fold: Fold, scope: _Scope) -> Bounds | Row:
+        low, high = self._number(fold.low, scope), self._number(fold.high, scope)
+        body = self._number(fold.body, {**scope, fold.variable: low.up_to(high)})
+        if fold.kind == "word":
+            return Row(body, length=high if high.least >= 0 else NATURAL)
+        return BIT if fold.kind != "sum" else Bounds(0 if body.least >= 0 else -inf, 0 if body.most <= 0 else inf)
+
+
+def _called(name: str, function: Callable[..., Any] | None, args: list[Any]) -> Any:
+    if name == "len" and isinstance(args[0], Row):
+        return args[0].length
+    if name in ("agree", "codewords"):
+        return BIT
+    return function(*args) if callable(function) else ANY
