@@ -99,6 +99,7 @@ def test_a_refuted_step_first_fails_where_it_says_and_its_repair_holds_there(cla
     assert counterexample(claim.id)
     assert all(holds(claim.statement, n) for n in range(2, first))
     assert repair.expect == "proved"
+    assert first in repair.lengths or "all" in repair.lengths
     assert holds(repair.statement, min(first, 11))
 
 
