@@ -4,6 +4,8 @@ import sys
 
 from commands import BROKEN_VT, VT, write
 
+ZERO_BASED = VT.replace('term = "i * x[i]"', 'term = "(i + 1) * x[i]"\nrange = "0..n-1"')
+
 
 def run_pytest(folder, *arguments):
     """With this plugin alone, found by its entry point."""
@@ -62,3 +64,11 @@ def test_other_toml_is_ignored_and_costs_no_imports(tmp_path):
     done = run_pytest(tmp_path)
     assert done.returncode == 0
     assert " 1 passed in" in done.stdout
+
+
+def test_warnings_are_shown_once_and_fail_nothing(tmp_path):
+    write(tmp_path / "slip.toml", ZERO_BASED + 'expect = "refuted"\n')
+    done = run_pytest(tmp_path, "-W", "error")
+    assert done.returncode == 0
+    assert "2 passed" in done.stdout
+    assert done.stdout.count("smtcheck: warning: ") == 1

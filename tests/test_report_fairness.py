@@ -192,6 +192,22 @@ def test_check_warns_once(tmp_path, monkeypatch, flags):
     assert (done.out + done.err).count("smtcheck: warning") == 1
 
 
+def test_verify_and_a_failed_assertion_give_the_warnings(tmp_path):
+    spec = write(tmp_path / "slip.toml", VT.replace('"i * x[i]"', '"(i + 1) * x[i]"\nrange = "0..n-1"'))
+    assert smtcheck("check", spec, "-n", 4, "--out", tmp_path / "run").code == 1
+    done = smtcheck("verify", tmp_path / "run")
+    assert (done.code, done.err.count("smtcheck: warning: ")) == (0, 1)
+    with pytest.raises(AssertionError, match="smtcheck: warning: "):
+        api.assert_holds(spec, n=4)
+
+
+def test_a_changed_code_says_nothing_of_the_paper(tmp_path):
+    spec = write(tmp_path / "weak.toml", 'format = 1\nextends = "scn"\n[[check]]\nterm = "x[i]"\nmodulus = "4"\n')
+    done = smtcheck("check", spec, "-n", 5, "--claim", "theorem1", "--out", tmp_path / "run")
+    assert done.code == 1
+    assert "Theorem 1" not in done.out + (tmp_path / "run" / "report.md").read_text()
+
+
 def test_a_refuted_redundancy_gives_its_count():
     count = ClassSize(9, 3, 4)
     spec = load_spec("scn")

@@ -110,9 +110,12 @@ def _hollow(outcomes: list[Outcome]) -> list[str]:
         hollow = [outcome for outcome in outcomes if outcome.hollow(status) and not outcome.is_vacuous]
         if len(hollow) > _MOST_NAMED:
             lengths = lengths_text(n for outcome in hollow for n in outcome.hollow(status))
-            clauses.append(f"{len(hollow)} claims are {status} for some of n = {lengths}")
+            clauses.append(f"{len(hollow)} claims are {status} at some length within n = {lengths}")
         else:
-            clauses += [f"claim {o.id} is {status} for n = {lengths_text(o.hollow(status))}" for o in hollow]
+            for lengths in dict.fromkeys(lengths_text(outcome.hollow(status)) for outcome in hollow):
+                names = [outcome.id for outcome in hollow if lengths_text(outcome.hollow(status)) == lengths]
+                subject = f"claims {listed(names)} are" if len(names) > 1 else f"claim {names[0]} is"
+                clauses.append(f"{subject} {status} for n = {lengths}")
     return clauses
 
 

@@ -82,13 +82,16 @@ def matrix_lines(matrix: Matrix, columns: int) -> Iterator[Text]:
     for number, table in enumerate(tables):
         if number:
             yield Text()
-        yield from _table_lines(table, margin, spelt)
+        yield from _table_lines(table, margin, width, spelt)
     legend = [f"{entry.name(spelt)}: {entry.meaning}." for entry in matrix.legend()]
     yield from prose(" ".join(legend + ["A dot: not checked."] * matrix.has_gaps), prose_width(width), style="dim")
 
 
-def _table_lines(table: Table, margin: int, spelt: bool) -> Iterator[Text]:
+def _table_lines(table: Table, margin: int, room: int, spelt: bool) -> Iterator[Text]:
     widths, gutter = table.widths(spelt), " " * _GUTTER
+    unwrapped = [max(width, len(heading)) for width, heading in zip(widths, table.headings, strict=True)]
+    if margin + sum(width + _GUTTER for width in unwrapped) <= room:
+        widths = unwrapped
     headings = [wrapped(heading, width, hang=0) for heading, width in zip(table.headings, widths, strict=True)]
     for depth, texts in enumerate(zip_longest(*headings, fillvalue="")):
         columns = "".join(gutter + text.ljust(width) for text, width in zip(texts, widths, strict=True))
