@@ -68,6 +68,7 @@ def test_the_errata_gather_the_refuted_steps_into_slips():
         ("misprint", "claim3.subcase1.table", "claim3.subcase2.table"),
         ("remark", "drop.zero"),
         ("remark", "redundancy"),
+        ("remark", "example2.formula"),
     ]
     for erratum in AUDIT.errata:
         assert erratum.printed != erratum.corrected
@@ -75,10 +76,11 @@ def test_the_errata_gather_the_refuted_steps_into_slips():
         assert not any(AUDIT.claim(name).note or AUDIT.claim(name).consequence for name in erratum.claims)
 
 
-def test_a_formula_that_is_true_as_printed_is_no_erratum():
-    blamed = {name for erratum in AUDIT.errata for name in erratum.claims}
-    [ours] = [claim for claim in REFUTED if claim.id not in blamed]
-    assert ours.id == "example2.formula.printed"
+def test_a_formula_that_is_true_as_printed_earns_only_a_remark():
+    ours = AUDIT.claim("example2.formula.printed")
+    [erratum] = [e for e in AUDIT.errata if ours.id in e.claims]
+    assert erratum.severity == "remark"
+    assert "true as printed" in erratum.note
     assert "generalised" in ours.place
     # The same formula, on the example's own words.
     example = AUDIT.claim("example2.item1").statement
