@@ -1,23 +1,15 @@
-"""The `sat` engine, its cubes, and the kernel's check of their certificates."""
+"""The `sat` engine, and the kernel's check of its certificates."""
 
 import json
-import os
-import signal
-import subprocess
-import sys
-import time
 from dataclasses import replace
 
 import oracle
-import psutil
 import pytest
 
-from smtcheck.encoders.cnf import exact_cnf, exact_instance
-from smtcheck.encoders.cnf.cubes import outside_cubes, within_cube
-from smtcheck.errors import EvidenceError, InputError, OutOfReachError
+from smtcheck.errors import EvidenceError, InputError
 from smtcheck.kernel.exact import check_exact
 from smtcheck.kernel.witness import replay
-from smtcheck.solvers import cadical, cubes, sat
+from smtcheck.solvers import sat
 from smtcheck.solvers.task import Excluded, Exhausted, Found, Task, Undecided
 from smtcheck.spec.loader import bundled_names, load_spec, spec_from_text
 from smtcheck.spec.model import Formula, ListBound
@@ -49,9 +41,8 @@ def holds(statement, n, folder, cores=1):
 
 @pytest.fixture
 def impatient(monkeypatch):
-    """Reach the lemmas at once, and then the cubes if there are cores."""
+    """Reach the lemmas at once."""
     monkeypatch.setattr(sat, "QUICK_CONFLICTS", 1)
-    monkeypatch.setattr(sat, "CONFLICTS_BEFORE_CUBES", 2)
     monkeypatch.setattr(sat, "CONFLICTS_PER_LEMMA", 0)
 
 
@@ -150,120 +141,3 @@ def test_a_malformed_certificate_is_rejected(certificate, tmp_path):
     for broken in [None, [], "lrat", {}, *(certificate | edit for edit in edits)]:
         with pytest.raises(EvidenceError):
             check_exact(THEOREM, 6, broken, tmp_path)
-
-
-@pytest.fixture
-def split(tmp_path, impatient, monkeypatch):
-    monkeypatch.setattr(sat, "CONFLICTS_PER_LEMMA", 10)
-    return sat.solve(Task(THEOREM, 7, tmp_path, cores=2)).certificate
-
-
-def test_cubes_prove_a_true_claim(split, tmp_path):
-    assert split["kind"] == "cubes"
-    assert len(check_exact(THEOREM, 7, split, tmp_path).files) == 2 * (len(split["cubes"]) + 1) == 18
-    assert not list(tmp_path.glob("evidence/.tmp-*"))
-
-
-def test_each_cube_may_derive_the_lemmas(tmp_path):
-    instance = exact_instance(THEOREM, 5)
-    fields = cubes.conquer(*instance.with_lemmas, instance.split_literals()[:1], tmp_path, 1)
-    assert len(check_exact(THEOREM, 5, {"kind": "cubes", "lemmas": True, **fields}, tmp_path).files) == 6
-
-
-def test_cubes_refute_a_false_claim_and_leave_nothing_running(tmp_path):
-    bound, before = replace(THEOREM, size=1), psutil.Process().children()
-    instance = exact_instance(bound, 7)
-    model = cubes.conquer(instance.cnf, [], instance.split_literals(), tmp_path, 2)
-    choice = instance.decode(model.true)
-    assert any(set(choice.words) == set(words) for words in oracle.lists(bound, 7).values())
-    assert set(psutil.Process().children()) <= set(before)
-    assert not list(tmp_path.glob("evidence/.tmp-*"))
-
-
-def test_broken_cubes_are_rejected(split, tmp_path):
-    first, second, *others = split["cubes"]
-    for entries in (
-        [],
-        [second, *others],
-        [first | {"stem": second["stem"]}, second, *others],
-        [{"literals": first["literals"]}, second, *others],
-        [None, second, *others],
-        *(
-            [first | {"literals": literals}, second, *others]
-            for literals in ([], [0], [10**9], [True], ["2"], [[2]], 2)
-        ),
-    ):
-        with pytest.raises(EvidenceError):
-            check_exact(THEOREM, 7, split | {"cubes": entries}, tmp_path)
-    with pytest.raises(EvidenceError):
-        check_exact(THEOREM, 7, split | {"cover": first["stem"]}, tmp_path)
-    (tmp_path / f"{second['stem']}.lrat").unlink()
-    with pytest.raises(EvidenceError, match="missing"):
-        check_exact(THEOREM, 7, split, tmp_path)
-
-
-def test_cubes_that_miss_the_counterexamples_prove_nothing(tmp_path):
-    bound = replace(THEOREM, size=1)
-    cnf = exact_cnf(bound, 7)
-    zeros = [-symbol.thresholds[0] for symbol in exact_instance(bound, 7).words[0]]
-    stem = cadical.solve(within_cube(cnf, zeros), tmp_path).stem
-    whole = cadical.solve(outside_cubes(cnf.variables, [zeros, *([-literal] for literal in zeros)]), tmp_path).stem
-    forged = {"kind": "cubes", "lemmas": False, "cubes": [{"literals": zeros, "stem": stem}], "cover": whole}
-    with pytest.raises(EvidenceError, match="not the formula"):
-        check_exact(bound, 7, forged, tmp_path)
-
-
-def test_a_dead_child_decides_nothing(tmp_path, impatient, monkeypatch):
-    monkeypatch.setattr(sat, "CONFLICTS_PER_LEMMA", 10)
-    monkeypatch.setattr(cubes, "_solve_cube", lambda *_: os.kill(os.getpid(), signal.SIGKILL))
-    with pytest.raises(OutOfReachError, match="died"):
-        sat.solve(Task(THEOREM, 7, tmp_path, cores=2))
-
-
-def test_a_childs_error_reaches_the_caller(tmp_path):
-    (tmp_path / "evidence").write_text("not a directory")
-    instance = exact_instance(THEOREM, 5)
-    with pytest.raises(FileExistsError):
-        cubes.conquer(instance.cnf, [], instance.split_literals(), tmp_path, 2)
-
-
-HARD = """
-import pathlib, sys
-from pysat.examples.genhard import PHP
-from smtcheck.encoders.dimacs import Cnf
-from smtcheck.solvers.cubes import conquer
-pigeons = PHP(14)
-conquer(Cnf(pigeons.nv, pigeons.clauses), [], [1, 2, 3], pathlib.Path(sys.argv[1]), 2)
-"""
-
-
-def running(process):
-    try:
-        return process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-
-
-@pytest.mark.parametrize("cause", [signal.SIGKILL, signal.SIGINT])
-def test_children_die_with_their_parent(tmp_path, cause):
-    def start():
-        signal.signal(signal.SIGINT, signal.default_int_handler)  # a background test run inherits it ignored
-
-    with subprocess.Popen(
-        [sys.executable, "-c", HARD, tmp_path], stderr=subprocess.DEVNULL, preexec_fn=start
-    ) as parent:
-        try:
-            wait_for(lambda: len(list(tmp_path.glob("evidence/.tmp-*"))) == 2)
-            children = psutil.Process(parent.pid).children()
-            assert [os.getpgid(child.pid) for child in children] == [os.getpgid(parent.pid)] * 2
-            parent.send_signal(cause)
-            wait_for(lambda: not any(map(running, children)))
-        finally:
-            parent.kill()

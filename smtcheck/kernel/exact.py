@@ -1,15 +1,13 @@
 """Certificates that the exact CNF of a statement has no model. The formula is rebuilt here, never taken on trust.
 
-{"kind": "lrat", "stem": S} names one refutation. {"kind": "cubes", "cubes": [{"literals": [...], "stem": S}, ...],
-"cover": S} names one for each cube, and one which shows that no assignment lies outside the cubes.
-Both have "lemmas", which says whether the formula also defines the gates that the solver proved on the way.
+{"kind": "lrat", "stem": S, "lemmas": B} names one refutation. B says whether the formula also defines the gates that
+the solver proved on the way.
 """
 
 from pathlib import Path
 from typing import Any
 
 from smtcheck.encoders.cnf import exact_instance
-from smtcheck.encoders.cnf.cubes import outside_cubes, within_cube
 from smtcheck.errors import EvidenceError, OutOfReachError
 from smtcheck.kernel.refutation import Checked, check_refutation
 from smtcheck.results import Certificate
@@ -22,24 +20,14 @@ def check_exact(statement: Statement, n: int, certificate: Certificate, folder: 
     if type(n) is not int or not limits.MIN_LENGTH <= n <= limits.CHECK_LENGTH:
         raise EvidenceError("an exact certificate is for one valid length")
     kind = _field(certificate, "kind", str)
-    if kind not in ("lrat", "cubes"):
+    if kind != "lrat":
         raise EvidenceError(f"{kind!r} is not a kind of exact certificate")
     try:
         instance = exact_instance(statement, n)
         cnf = instance.with_lemmas[0] if _field(certificate, "lemmas", bool) else instance.cnf
     except OutOfReachError as cause:
         raise EvidenceError(f"the formula cannot be rebuilt: {cause}") from None
-    if kind == "lrat":
-        return check_refutation(cnf, folder, _field(certificate, "stem", str))
-
-    entries = _field(certificate, "cubes", list)
-    cubes = [_field(entry, "literals", list) for entry in entries]
-    if not all(type(literal) is int and 0 < abs(literal) <= cnf.variables for cube in cubes for literal in cube):
-        raise EvidenceError("a cube has something other than a literal of the formula")
-    checked = check_refutation(outside_cubes(cnf.variables, cubes), folder, _field(certificate, "cover", str))
-    for cube, entry in zip(cubes, entries, strict=True):
-        checked += check_refutation(within_cube(cnf, cube), folder, _field(entry, "stem", str))
-    return checked
+    return check_refutation(cnf, folder, _field(certificate, "stem", str))
 
 
 def _field(table: object, key: str, kind: type) -> Any:

@@ -1,11 +1,9 @@
 """The `sat` engine: the exact CNF, solved by CaDiCaL in stages.
 
 Words that are zero after a short prefix come first, since many counterexamples are of that form. A quick search then
-settles small instances. Next the lemmas are derived and a thorough search starts. What is still open after that is
-split into cubes, if there is more than one core.
+settles small instances. Next the lemmas are derived and a thorough search starts.
 """
 
-import os
 from math import inf
 from pathlib import Path
 
@@ -14,14 +12,13 @@ from smtcheck.codes.membership import is_admitted
 from smtcheck.encoders.cnf import Instance, exact_instance, padded_instance
 from smtcheck.encoders.dimacs import Cnf
 from smtcheck.errors import OutOfReachError
-from smtcheck.solvers import cadical, cubes
+from smtcheck.solvers import cadical
 from smtcheck.solvers.cadical import Refuted, Satisfied
 from smtcheck.solvers.steering import CONFLICTS_PER_LEMMA, steered
 from smtcheck.solvers.task import Excluded, Exhausted, Finding, Found, Task, Undecided, list_witness, step_witness
 from smtcheck.spec.model import Statement, Step
 
 QUICK_CONFLICTS = 30_000
-CONFLICTS_BEFORE_CUBES = 500_000
 _PREFIXES = (8, 12, 16)
 _PREFIX_CONFLICTS = 60_000
 _SLICE = 2_000
@@ -29,20 +26,14 @@ _QUICK_OPTIONS = {"stabilize": 0, "inprocessing": 0, "chrono": 0}  # what these 
 
 
 def solve(task: Task, conflicts: int | None = None) -> Finding:
-    """A counterexample or a certificate. Given `conflicts`, it uses no cubes and gives up after about so many."""
-    splitting = conflicts is None and task.cores > 1 and hasattr(os, "fork")
-    found, left = _early_counterexample(task.statement, task.n, CONFLICTS_BEFORE_CUBES if splitting else conflicts)
+    """A counterexample or a certificate. Given `conflicts`, it gives up after about so many."""
+    found, left = _early_counterexample(task.statement, task.n, conflicts)
     if found is not None:
         return found
     instance = exact_instance(task.statement, task.n)
-    cnf, lemmas, outcome = _staged(instance, task.folder, left)
+    lemmas, outcome = _staged(instance, task.folder, left)
     if isinstance(outcome, Refuted):
         return Excluded({"kind": "lrat", "lemmas": bool(lemmas), "stem": outcome.stem})
-    if outcome is None and splitting:
-        split = cubes.conquer(cnf, lemmas, instance.split_literals(), task.folder, task.cores)
-        if not isinstance(split, Satisfied):
-            return Excluded({"kind": "cubes", "lemmas": bool(lemmas), **split})
-        outcome = split
     return _gave_up(conflicts) if outcome is None else _found(task.statement, task.n, instance, outcome)
 
 
@@ -52,7 +43,7 @@ def search(statement: Statement, n: int, conflicts: int | None) -> Found | Exhau
     if found is not None:
         return found
     instance = exact_instance(statement, n)
-    _, _, outcome = _staged(instance, None, left)
+    _, outcome = _staged(instance, None, left)
     if isinstance(outcome, Satisfied):
         return _found(statement, n, instance, outcome)
     return _gave_up(conflicts) if outcome is None else Exhausted("solver")
@@ -79,15 +70,15 @@ def _early_counterexample(statement: Statement, n: int, conflicts: int | None) -
     return None, total - spent
 
 
-def _staged(instance: Instance, folder: Path | None, left: float) -> tuple[Cnf, list[int], Satisfied | Refuted | None]:
-    """The formula that was solved last, its lemmas, and the outcome."""
+def _staged(instance: Instance, folder: Path | None, left: float) -> tuple[list[int], Satisfied | Refuted | None]:
+    """The lemmas of the formula that was solved last, and the outcome."""
     outcome = cadical.solve(instance.cnf, folder, int(min(QUICK_CONFLICTS, left)), _QUICK_OPTIONS)
     left -= QUICK_CONFLICTS
     if outcome is not None or left <= 0:
-        return instance.cnf, [], outcome
+        return [], outcome
     cnf, lemmas = _affordable_lemmas(instance, left)
     with steered(cnf, lemmas, folder) as solver:
-        return cnf, lemmas, solver.solve(None if left == inf else int(left) - CONFLICTS_PER_LEMMA * len(lemmas))
+        return lemmas, solver.solve(None if left == inf else int(left) - CONFLICTS_PER_LEMMA * len(lemmas))
 
 
 def _affordable_lemmas(instance: Instance, conflicts: float) -> tuple[Cnf, list[int]]:
@@ -109,8 +100,8 @@ def _found(statement: Statement, n: int, instance: Instance, model: Satisfied) -
     if isinstance(statement, Step):
         witness = step_witness(statement, n, choice.words, choice.values)
     else:
-        # The model may be no list at all, but a first word whose checksum has no value. This reports it.
+        # The model may be no list at all, but a first word on which an operation has no value. This reports it.
         if is_admitted(statement.code, choice.words[0]):
             residues(statement.code, choice.words[0])
-        witness = list_witness(choice.words, choice.received)
+        witness = list_witness(statement, choice.words, choice.received)
     return Found(witness, instance.cnf.variables, len(instance.cnf.clauses))

@@ -16,9 +16,9 @@ from smtcheck.encoders.cnf.sums import Ladder, Number, bounds, scale, subtract, 
 from smtcheck.errors import OutOfReachError
 from smtcheck.spec import limits
 from smtcheck.spec.arithmetic import OPERATIONS, UndefinedError
-from smtcheck.spec.lowering import lower_on_word
+from smtcheck.spec.lowering import lower_membership, lower_on_word
 from smtcheck.spec.model import Code
-from smtcheck.spec.syntax import COMPARISONS, Agree, Expr, Fold, Name, Num, Op, Symbol
+from smtcheck.spec.syntax import COMPARISONS, Agree, Apply, Expr, Fold, Name, Num, Op, Symbol
 
 Scope: TypeAlias = Mapping[str, Number]
 _T = TypeVar("_T")
@@ -103,6 +103,12 @@ class Evaluator:
             return self._branch(expr, scope)
         if isinstance(expr, Op) and expr.op not in _LOGICAL:
             return self._operate(expr.op, [self.number(arg, scope) for arg in expr.args])
+        if isinstance(expr, Apply):
+            value, fault = operations.tabulate(
+                self._numbers, expr.function, *(self.number(a, scope) for a in expr.args)
+            )
+            self._fault(fault)
+            return value
         if isinstance(expr, Fold) and expr.kind == "sum":
             return self._sum(expr, scope)
         if isinstance(expr, Op | Fold | Agree):
@@ -225,6 +231,9 @@ class Evaluator:
         value, fault = values[position - 1]
         self._fault(fault)
         return value
+
+    def is_admitted(self, word: str) -> int:
+        return self._connect(1, lower_membership(self._code, word), {"n": self._n})
 
     def checksums(self, word: str) -> list[Number]:
         """Each check's sum, unreduced. As in the plain definitions, a fault in one is a fault in all."""

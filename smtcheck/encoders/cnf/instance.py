@@ -3,22 +3,22 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
 
 from smtcheck.codes.checksums import moduli
 from smtcheck.codes.steps import variable_ranges
-from smtcheck.encoders.cnf.channels import can_act, delivers
+from smtcheck.encoders.cnf.channels import Text, delivers, links_of, unknown_symbols, unknown_text
 from smtcheck.encoders.cnf.circuit import FALSE, TRUE, Circuit
 from smtcheck.encoders.cnf.expressions import Evaluator
 from smtcheck.encoders.cnf.lemmas import lemma_gates
 from smtcheck.encoders.cnf.moments import SuffixSums
 from smtcheck.encoders.cnf.numbers import Numbers, ladder_value
-from smtcheck.encoders.cnf.sums import Ladder, Number, Sum
+from smtcheck.encoders.cnf.sums import Ladder, Number
 from smtcheck.encoders.dimacs import Cnf
 from smtcheck.errors import OutOfReachError
 from smtcheck.spec import limits
 from smtcheck.spec.lowering import lower_step
-from smtcheck.spec.model import ListBound, Statement, Step, Word
+from smtcheck.spec.model import Code, ListBound, Statement, Step, Word
 from smtcheck.spec.syntax import Agree, Op
 
 _ZERO = Ladder((0,), ())
@@ -28,10 +28,10 @@ _ORDERED_VALUES = 16  # a variable with more values is binary, unless it can be 
 
 @dataclass(frozen=True)
 class Choice:
-    """What a model says, in the statement's terms. Only a list bound has a received word."""
+    """What a model says, in the statement's terms. Only a list bound has received words."""
 
     words: tuple[Word, ...]
-    received: Word
+    received: tuple[Word, ...]
     values: dict[str, int]
 
 
@@ -42,8 +42,7 @@ class Instance:
     cnf: Cnf
     chains: list[SuffixSums]
     words: list[list[Ladder]]
-    received: list[Ladder]
-    received_length: Ladder
+    received: list[Text]
     variables: dict[str, Number]
     numbers: Numbers
 
@@ -53,19 +52,13 @@ class Instance:
         lemmas = [gate for chain in self.chains for gate in lemma_gates(chain)]
         return self.numbers.circuit.cnf(keep=lemmas), lemmas
 
-    def split_literals(self) -> list[int]:
-        """Inputs that each cut the search about in half: symbols from the right end, then the variables."""
-        symbols = [symbol for column in reversed(list(zip(*self.words, strict=True))) for symbol in column]
-        atoms = [self.numbers.atoms[atom] for v in self.variables.values() if isinstance(v, Sum) for atom in v.terms]
-        return [ladder.thresholds[len(ladder.thresholds) // 2] for ladder in (*symbols, *atoms)]
-
     def decode(self, true: frozenset[int]) -> Choice:
         def read(word: Sequence[Ladder]) -> Word:
             return tuple(ladder_value(symbol, true) for symbol in word)
 
         return Choice(
             tuple(map(read, self.words)),
-            read(self.received[: ladder_value(self.received_length, true)]),
+            tuple(read(y.symbols[: ladder_value(y.length, true)]) for y in self.received),
             {name: self.numbers.value(number, true) for name, number in self.variables.items()},
         )
 
@@ -99,20 +92,18 @@ def exact_cnf(statement: Statement, n: int) -> Cnf:
     return exact_instance(statement, n).cnf
 
 
-def _word(numbers: Numbers, name: str, length: int, alphabet: int) -> list[Ladder]:
-    if alphabet == 2:
-        return [Ladder((0, 1), (numbers.circuit.input(f"{name}[{i}]"),)) for i in range(1, length + 1)]
-    return [numbers.unknown(f"{name}[{i}]", range(alphabet)) for i in range(1, length + 1)]
+def _words(numbers: Numbers, names: Sequence[str], code: Code, n: int, free: int) -> dict[str, list[Ladder]]:
+    return {name: unknown_symbols(numbers, name, free, range(code.alphabet)) + [_ZERO] * (n - free) for name in names}
 
 
 def _step_instance(step: Step, n: int, free: int) -> Instance:
     core, circuit = lower_step(step), Circuit()
     numbers = Numbers(circuit)
-    words = {name: _word(numbers, name, free, step.code.alphabet) + [_ZERO] * (n - free) for name in core.words}
+    words = _words(numbers, core.words, step.code, n, free)
     ranges = variable_ranges(step, n)
     if not all(ranges.values()):
         circuit.require(FALSE)
-        return Instance(circuit.cnf(), [], [], [], _ZERO, {}, numbers)
+        return Instance(circuit.cnf(), [], [], [], {}, numbers)
     evaluator, variables = Evaluator(numbers, step.code, n, words), {}
     for name, values in ranges.items():
         if values.stop - values.start <= max(_ORDERED_VALUES, 2 * n + 2 if words else 0):
@@ -121,41 +112,42 @@ def _step_instance(step: Step, n: int, free: int) -> Instance:
             variables[name] = numbers.binary_unknown(name, values.start, values.stop - 1)
     met, fault = evaluator.isolated(lambda: evaluator.truth(Op("and", core.conditions), {"n": n, **variables}))
     circuit.require(circuit.either(met, fault))
-    return Instance(circuit.cnf(), evaluator.differences.chains, list(words.values()), [], _ZERO, variables, numbers)
+    return Instance(circuit.cnf(), evaluator.differences.chains, list(words.values()), [], variables, numbers)
 
 
 def _list_instance(bound: ListBound, n: int, free: int) -> Instance:
     code, circuit = bound.code, Circuit()
     moduli(code, n)  # a modulus with no value is an error even where no two words would be compared
     numbers = Numbers(circuit)
-    names = [f"x{k}" for k in range(1, bound.size + 2)]
-    words = {name: _word(numbers, name, free, code.alphabet) + [_ZERO] * (n - free) for name in names}
-    channels = [channel for channel in bound.channels if can_act(channel, n)]
-    length = numbers.unknown("len(y)", sorted({n + channel.growth for channel in channels}) or [0])
-    y = _word(numbers, "y", length.values[-1], code.alphabet)
-    for i, symbol in enumerate(y, 1):
-        circuit.add_clause([length.at_least(i), -symbol.at_least(1)])
+    words = _words(numbers, [f"x{k}" for k in range(1, bound.size + 2)], code, n, free)
+    links = {channel: links_of(channel, code, n) for channels in bound.senders for channel in channels}
+    writers = [links[channel][-1] for channel in bound.senders[-1]]
+    names = ["y"] if bound.reads == 1 else [f"y{k}" for k in range(1, bound.reads + 1)]
+    received = {name: unknown_text(numbers, name, writers) for name in names}
 
-    admitted = [-_is_constant(numbers, x) if code.exclude_constant else TRUE for x in words.values()]
-    conditions = [*admitted, *(_precedes(circuit, a, b) for a, b in pairwise(words.values()))]
-    for name, x in words.items():
-        routes = []
-        for number, channel in enumerate(channels, 1):
-            size, label = n + channel.growth, name if len(channels) == 1 else f"{name}, channel {number}"
-            delivered = delivers(numbers, channel, x, y[:size], label)
-            routes.append(circuit.all([length.at_least(size), -length.at_least(size + 1), delivered]))
+    # Only those that play the same part may be sorted. Under `detects` the last word plays its own.
+    *others, last = words.values()
+    alike = others if bound.detects else [*others, last]
+    conditions = [_precedes(circuit, a, b) for a, b in pairwise(alike)]
+    conditions += [-circuit.all(map(numbers.same, other, last)) for other in others if bound.detects]
+    conditions += [_precedes(circuit, a, b) for a, b in pairwise([*y.symbols, y.length] for y in received.values())]
+    for (sent, channels), (name, y) in product(zip(words, bound.senders, strict=True), received.items()):
+        routes = [
+            delivers(numbers, links[channel], words[sent], y, f"{sent} to {name} by channel {number}")
+            for number, channel in enumerate(channels, 1)
+        ]
         conditions.append(circuit.any(routes))
 
     evaluator = Evaluator(numbers, code, n, words)
-    _, fault = evaluator.isolated(lambda: evaluator.checksums("x1"))
+    # If any word meets a fault, the first can be that word.
+    admitted, in_membership = evaluator.isolated(lambda: evaluator.is_admitted("x1"))
+    _, in_checks = evaluator.isolated(lambda: evaluator.checksums("x1"))
+    conditions += map(evaluator.is_admitted, words)
     for earlier, later in combinations(words, 2) if len(words) <= _ALL_PAIRS else pairwise(words):
         conditions += [evaluator.agree(Agree(later, earlier, check)) for check in range(len(code.checks))]
-    circuit.require(circuit.either(circuit.all(conditions), circuit.both(admitted[0], fault)))
-    return Instance(circuit.cnf(), evaluator.differences.chains, list(words.values()), y, length, {}, numbers)
-
-
-def _is_constant(numbers: Numbers, word: Sequence[Ladder]) -> int:
-    return numbers.circuit.all([numbers.same(a, b) for a, b in pairwise(word)])
+    circuit.require(circuit.any([circuit.all(conditions), in_membership, circuit.both(admitted, in_checks)]))
+    chains = evaluator.differences.chains
+    return Instance(circuit.cnf(), chains, list(words.values()), list(received.values()), {}, numbers)
 
 
 def _precedes(circuit: Circuit, a: Sequence[Ladder], b: Sequence[Ladder]) -> int:

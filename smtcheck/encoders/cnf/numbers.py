@@ -1,7 +1,7 @@
 """Turn sums into circuits: the order encoding where it is small, since it propagates well, and binary elsewhere."""
 
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Container, Sequence
+from itertools import groupby, pairwise
 from math import gcd
 from typing import TypeAlias
 
@@ -193,6 +193,11 @@ class Numbers:
     def same(self, a: Ladder, b: Ladder) -> int:
         values = sorted({*a.values, *b.values})[1:]
         return self.circuit.all([-self.circuit.xor(a.at_least(value), b.at_least(value)) for value in values])
+
+    def among(self, ladder: Ladder, values: Container[int]) -> int:
+        """Whether it has one of these values. Neighbouring values share a gate."""
+        runs = (list(run) for is_among, run in groupby(ladder.values, values.__contains__) if is_among)
+        return self.circuit.any([self.circuit.both(ladder.at_least(r[0]), -ladder.at_least(r[-1] + 1)) for r in runs])
 
     def choose_ladder(self, condition: int, then: Ladder, otherwise: Ladder) -> Ladder:
         values = tuple(sorted({*then.values, *otherwise.values}))

@@ -4,6 +4,7 @@ Where there is a fault the value is arbitrary, but it keeps within its stated bo
 """
 
 from collections import defaultdict
+from collections.abc import Callable
 from itertools import product
 from math import factorial, gcd, prod
 
@@ -27,7 +28,7 @@ def apply(numbers: Numbers, name: str, a: Number, b: Number) -> tuple[Number, in
         low, high = sorted((a.low // b, a.high // b))
         return Sum(a.constant // b, {atom: weight // b for atom, weight in a.terms.items()}, low, high), FALSE
     if numbers.is_small(a) and numbers.is_small(b) and numbers.count(a) * numbers.count(b) <= _TABLE_ROWS:
-        return _tabulate(numbers, name, a, b)
+        return tabulate(numbers, OPERATIONS[name], a, b)
     if name == "*":
         return _multiply(numbers, a, b), FALSE
     if name in ("/", "//", "%"):
@@ -39,7 +40,7 @@ def apply(numbers: Numbers, name: str, a: Number, b: Number) -> tuple[Number, in
         if name == "binom":
             result = numbers.choose(numbers.at_least(a, b), _divide(numbers, "//", result, factorial(b))[0], 0)
         return result, FALSE
-    return _tabulate(numbers, name, a, b)
+    return tabulate(numbers, OPERATIONS[name], a, b)
 
 
 def absolute(numbers: Numbers, number: Number) -> Number:
@@ -84,16 +85,17 @@ def _content(number: Sum) -> int:
     return gcd(number.constant, *number.terms.values())
 
 
-def _tabulate(numbers: Numbers, name: str, *operands: Number) -> tuple[Number, int]:
+def tabulate(numbers: Numbers, function: Callable[..., int], *operands: Number) -> tuple[Number, int]:
+    """Any function, by listing its value for each choice of the operands."""
     circuit, cases = numbers.circuit, [numbers.cases(operand) for operand in operands]
     if prod(map(len, cases)) > limits.CNF_CASES:
-        raise OutOfReachError(f"the table of {name} would pass the limit of {limits.CNF_CASES} values")
+        raise OutOfReachError(f"the table of a function would pass the limit of {limits.CNF_CASES} values")
     rows: dict[int, list[int]] = defaultdict(list)
     faults = []
     for row in product(*cases):
         chosen = circuit.all(literal for _, literal in row)
         try:
-            result = OPERATIONS[name](*(value for value, _ in row))
+            result = function(*(value for value, _ in row))
         except UndefinedError:
             faults.append(chosen)
         else:
