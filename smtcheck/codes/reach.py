@@ -67,7 +67,7 @@ def _ends(lows: list[int], highs: list[int]) -> list[int]:
 
 class _Reach:
     def __init__(self, code: Code, n: int) -> None:
-        self._n, self._scope = n, base_scope(n, code.alphabet)
+        self._n, self._scope = n, base_scope(code, n)
 
     def visit(self, expr: Expr, names: Mapping[str, list[int]]) -> None:
         match expr:
