@@ -15,6 +15,7 @@ from smtcheck.spec.arithmetic import OPERATIONS
 from smtcheck.spec.lowering import lower_on_word
 from smtcheck.spec.model import Code
 from smtcheck.spec.syntax import (
+    Apply,
     Expr,
     Fold,
     Name,
@@ -42,6 +43,8 @@ def provisos(expr: Expr, first: int | None = None) -> Iterator[Polynomial]:
                 start = low.value if isinstance(low, Num) else None
                 yield from provisos(substitute(body, variable, Name(HERE)), start)
             return
+        case Apply():
+            raise OutOfReachError("a function in it might have no value")
         case Op("/", (dividend, divisor)):
             if not divides_exactly(expr, first) and not _always_a_multiple(dividend, divisor):
                 raise OutOfReachError("a division in it is not evidently exact")

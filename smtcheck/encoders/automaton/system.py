@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import combinations, pairwise
 
-from smtcheck.encoders.automaton.channel import share_a_received_word
-from smtcheck.encoders.automaton.circuit import Bit, Circuit
+from smtcheck.encoders.automaton.channel import share_received_words
+from smtcheck.encoders.automaton.circuit import TRUE, Bit, Circuit
 from smtcheck.encoders.automaton.compiler import Compiler
 from smtcheck.encoders.automaton.counters import Counters
 from smtcheck.encoders.automaton.definedness import provisos, sequence_provisos
@@ -22,6 +22,7 @@ from smtcheck.errors import OutOfReachError
 from smtcheck.spec.lowering import lower_on_word, lower_step
 from smtcheck.spec.model import Check, Code, ListBound, Statement, Step
 from smtcheck.spec.syntax import Agree, Expr, Fold, Name, Num, Op, Symbol, free_names, op, substitute, walk
+from smtcheck.transducer.table import transducer_of
 
 _SMALL_RANGE = 64
 
@@ -61,6 +62,8 @@ def build_system(statement: Statement, shape: Shape) -> System:
 
 class _Builder:
     def __init__(self, code: Code, shape: Shape) -> None:
+        if code.constraints or code.defined_for or any(check.residue for check in code.checks):
+            raise OutOfReachError("it does not take constraints, fixed residues or `defined_for`")
         self._code = code
         self._machine = Machine(Circuit())
         self._tracks = Tracks(self._machine, code.alphabet)
@@ -81,15 +84,15 @@ class _Builder:
     def add_list_bound(self, bound: ListBound, shape: Shape) -> None:
         machine, circuit = self._machine, self._machine.circuit
         words = self._system.words = [f"x{k + 1}" for k in range(min(shape.words, bound.size + 1))]
-        share_a_received_word(self._tracks, words, bound.channels)
+        if bound.detects or any(
+            c.within or any(e.most is None or any(r.where for r in e.rules) for e in c.errors) for c in bound.channels
+        ):
+            raise OutOfReachError("it does not take detection, windows, `where` or any number of errors")
+        tables = [transducer_of(channel, self._code, None) for channel in bound.channels]
+        share_received_words(self._tracks, dict.fromkeys(words, tables), bound.reads, lambda guard, unread: TRUE)
         # Distinct words can be numbered in increasing order, comparing from the right.
         for pair in pairwise(words):
-            left, right = (self._tracks.symbol(word, 0) for word in pair)
-            smaller = circuit.any(circuit.both(left[a], right[b]) for a in left for b in right if a < b)
-            larger = circuit.any(circuit.both(left[a], right[b]) for a in left for b in right if a > b)
-            decided = machine.ever(smaller, " < ".join(pair))
-            machine.rules.append(circuit.either(decided, larger ^ 1))
-            machine.final.append(decided)
+            self._tracks.require_smaller(*pair)
         if self._code.exclude_constant and not shape.constant_words:
             for word in words:
                 for bit in self._tracks.symbol(word, 0).values():

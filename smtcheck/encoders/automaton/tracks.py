@@ -1,6 +1,7 @@
 """The words and positions that a machine reads, at any small distance from the current position."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import product
 
 from smtcheck.encoders.automaton.circuit import FALSE, TRUE, Bit
 from smtcheck.encoders.automaton.machine import Machine
@@ -16,6 +17,7 @@ class Tracks:
         self.machine, self.alphabet = machine, alphabet
         self.markers: dict[str, tuple[Machine, Bit]] = {}
         self.words: dict[str, list[Bit]] = {}
+        self.symbols: dict[str, Sequence[int]] = {}  # what a word's bits spell, by number
         self.distances: list[int] = []  # every distance at which a marker was read
         self.add_position("n", machine)
         self.add_position(ORIGIN, machine)
@@ -24,12 +26,14 @@ class Tracks:
     def add_position(self, name: str, owner: Machine) -> None:
         self.markers[name] = owner, owner.marker(name)
 
-    def add_word(self, name: str, padded: bool = True) -> None:
-        """A word that is 0 outside 1..n or, if not `padded`, any finite string of symbols."""
-        circuit, width = self.machine.circuit, (self.alphabet - 1).bit_length()
+    def add_word(self, name: str, symbols: Sequence[int] | None = None) -> None:
+        """A word that is 0 outside 1..n or, with `symbols`, any finite string of those."""
+        self.symbols[name] = symbols or range(self.alphabet)
+        circuit, count = self.machine.circuit, len(self.symbols[name])
+        width = (count - 1).bit_length()
         inputs = [self.machine.input(f"{name}[i] bit {place}") for place in range(width)]
-        bits = [circuit.both(bit, self.inside if padded else TRUE) for bit in inputs]
-        self.machine.rules += [circuit.spells(bits, unused) ^ 1 for unused in range(self.alphabet, 1 << width)]
+        bits = [circuit.both(bit, TRUE if symbols else self.inside) for bit in inputs]
+        self.machine.rules += [circuit.spells(bits, unused) ^ 1 for unused in range(count, 1 << width)]
         self.words[name] = bits
 
     def up_to(self, position: str, offset: int) -> Bit:
@@ -45,7 +49,17 @@ class Tracks:
         """word[i + offset]."""
         circuit = self.machine.circuit
         bits = [_shifted(self.machine, bit, offset, FALSE) for bit in self.words[word]]
-        return gather(circuit, ((Form(symbol), circuit.spells(bits, symbol)) for symbol in range(self.alphabet)))
+        return gather(circuit, ((Form(symbol), circuit.spells(bits, k)) for k, symbol in enumerate(self.symbols[word])))
+
+    def require_smaller(self, first: str, second: str, among: Bit = TRUE, unless: Bit = FALSE) -> None:
+        """The words differ at a position where `among` holds, and at the rightmost one the first is the smaller."""
+        machine, circuit = self.machine, self.machine.circuit
+        pairs = list(product(self.symbol(first, 0).items(), self.symbol(second, 0).items()))
+        smaller = circuit.both(among, circuit.any(circuit.both(s, t) for (a, s), (b, t) in pairs if a < b))
+        larger = circuit.both(among, circuit.any(circuit.both(s, t) for (a, s), (b, t) in pairs if a > b))
+        decided = machine.ever(smaller, f"{first} < {second}")
+        machine.rules.append(circuit.either(decided, larger ^ 1))
+        machine.final.append(circuit.either(decided, unless))
 
 
 def _shifted(owner: Machine, stream: Bit, offset: int, far_left: Bit) -> Bit:

@@ -12,7 +12,7 @@ from smtcheck.kernel.rules import Lengths, cannot_wrap, largest_difference
 from smtcheck.results import Witness
 from smtcheck.solvers.invariant.abstraction import Abstraction, unused_checks
 from smtcheck.solvers.task import list_witness, step_witness
-from smtcheck.spec.model import Step, Word
+from smtcheck.spec.model import Step
 
 
 @dataclass(frozen=True)
@@ -56,21 +56,21 @@ def shortest_survivor(abstraction: Abstraction, lengths: Lengths) -> Survivor:
             for v in statement.variables
         }
         candidate = step_witness(statement, n, list(words.values()), chosen)
-    elif shared := set.intersection(*(ball(w, statement.channels, statement.code.alphabet) for w in words.values())):
-        candidate = list_witness(list(words.values()), min(shared))
+    elif shared := set.intersection(*(ball(w, statement.channels, statement.code) for w in words.values())):
+        candidate = list_witness(statement, list(words.values()), sorted(shared)[: statement.reads])
 
     state = reachable.function(register ^ end[register] ^ 1 for register in system.machine.next)
-    lines = [_headline(words, candidate)]
+    lines = [_headline([word_text(word, statement.code) for word in words.values()], candidate)]
     for monitor in system.monitors:
         profiles = abstraction.profiles_in(state, monitor)
-        pair = " and ".join(word_text(words[name]) for name in monitor.words)
+        pair = " and ".join(word_text(words[name], statement.code) for name in monitor.words)
         lines.append(f"{pair}: {_obstacle(monitor, profiles[0] if profiles else None, lengths)}.")
     lines += unused_checks(system)
     return Survivor(candidate, "\n".join(lines))
 
 
-def _headline(words: dict[str, Word], candidate: Witness | None) -> str:
-    like = ", ".join(map(word_text, words.values())) or "these"
+def _headline(words: list[str], candidate: Witness | None) -> str:
+    like = ", ".join(words) or "these"
     details = [f"{name} = {value}" for name, value in candidate.values.items()] if candidate else []
     if candidate and candidate.received is not None:
         details.insert(0, f"received as {candidate.received or 'the empty word'}")
