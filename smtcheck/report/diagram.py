@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import accumulate, combinations, islice
 
-from smtcheck.codes.alignment import Edit, align
 from smtcheck.codes.checksums import checksums, moduli
 from smtcheck.codes.evaluate import Scope
 from smtcheck.codes.steps import step_scope
@@ -14,10 +13,12 @@ from smtcheck.report.failure import find_failure, value_or_none, value_text
 from smtcheck.report.grid import EDIT_LETTERS, Grid, Line, aligned_grid, position_grid, value_line
 from smtcheck.report.step_errors import images, stated_trees, used_definitions
 from smtcheck.report.text import LONGEST_SPELT, brief_word, listed, number_text, plain
+from smtcheck.report.trace import Edit, edits_of
 from smtcheck.results import Witness
 from smtcheck.spec.model import Claim, Code, ListBound, Step, Word
 from smtcheck.spec.printing import expression_text
 from smtcheck.spec.syntax import Call, Fold, Name, Num, Read, walk
+from smtcheck.transducer.walks import align
 
 CAVEAT = "Caveat"
 _MOST_PAIRS = 3
@@ -60,7 +61,7 @@ def _diagram(claim: Claim, witness: Witness) -> Diagram:
     """A witness that does not fit its claim, as in an edited results file, is listed and not drawn."""
     statement = claim.statement
     try:
-        words = [parse_word(text, statement.code.alphabet) for text in witness.codewords]
+        words = [parse_word(text, statement.code) for text in witness.codewords]
         if any(len(word) != witness.length for word in words):
             raise InputError(f"a word does not have length {witness.length}")
         if isinstance(statement, ListBound):
@@ -79,19 +80,27 @@ def _list_diagram(bound: ListBound, codewords: list[Word], witness: Witness) -> 
         raise InputError("it lacks a word")
     names = ["x" + "'" * k if len(codewords) <= 3 else f"x{k + 1}" for k in range(len(codewords))]
     words = dict(zip(names, codewords, strict=True))
-    received = parse_word(witness.received, bound.code.alphabet)
+    received = parse_word((witness.reads or [witness.received])[0], bound.code, received=True)
     aligned: _Aligned = {}
     for name, word in words.items():
-        edits = align(word, received, bound.channels)
+        edits = align(word, received, [*bound.channels, *bound.senders[-1]], bound.code)
         if edits is None:
-            raise InputError(f"the channel cannot turn {brief_word(word_text(word))} into the received word")
-        aligned[name] = word, edits
-    spelt = [Spelt(name, brief_word(word_text(word)), _edits_text(edits)) for name, (word, edits) in aligned.items()]
+            raise InputError(
+                f"the channel cannot turn {brief_word(word_text(word, bound.code))} into the received word"
+            )
+        aligned[name] = word, edits_of(len(word), edits)
+    spelt = [
+        Spelt(name, brief_word(word_text(word, bound.code)), _edits_text(edits))
+        for name, (word, edits) in aligned.items()
+    ]
     edited = [edit.position for _, edits in aligned.values() for edit in edits if edit.position <= witness.length]
     return Diagram(
         _values_text(witness),
         (*spelt, Spelt("y", brief_word(witness.received), "received")),
-        (aligned_grid(aligned, "y", received), position_grid(witness.length, words, {}, _differences(words), edited)),
+        (
+            aligned_grid(aligned, "y", received, bound.code),
+            position_grid(witness.length, words, {}, _differences(words), edited, bound.code),
+        ),
         _sums(bound.code, words),
     )
 
@@ -105,7 +114,8 @@ def _step_diagram(step: Step, codewords: list[Word], witness: Witness) -> Diagra
     alignments = _alignments(step, scope, words)
     errors = next(iter(alignments.values()))[1] if alignments else {}
     spelt = [
-        Spelt(k, brief_word(word_text(w)), _edits_text(errors[k][1]) if k in errors else "") for k, w in words.items()
+        Spelt(k, brief_word(word_text(w, step.code)), _edits_text(errors[k][1]) if k in errors else "")
+        for k, w in words.items()
     ]
     trees = stated_trees(step)
     numbers = []
@@ -116,13 +126,13 @@ def _step_diagram(step: Step, codewords: list[Word], witness: Witness) -> Diagra
                 numbers.append(f"{definition.name} = {number_text(value)}")
             elif (symbols := value_text(value)) is not None:
                 spelt.append(Spelt(definition.name, symbols, "received" * (definition.name == "y")))
-    grids = [aligned_grid(aligned, name, image) for image, (name, aligned) in alignments.items()]
+    grids = [aligned_grid(aligned, name, image, step.code) for image, (name, aligned) in alignments.items()]
     failure = find_failure(step, scope)
     if words:
         pointers = [v.name for v in step.variables if (v.low.tree, v.high.tree) == (Num(1), Name("n"))]
         names = {name: witness.values[name] for name in pointers if 1 <= witness.values[name] <= n}
         notable = [value for _, value in failure.bindings if 1 <= value <= n] if failure else []
-        grids.append(position_grid(n, words, names, _sequences(step, scope, words), notable))
+        grids.append(position_grid(n, words, names, _sequences(step, scope, words), notable, step.code))
     checked = any(isinstance(c, Call) and c.name in ("agree", "codewords", "checksum") for t in trees for c in walk(t))
     facts = (_sums(step.code, words) if checked else ()) + _own_sums(step, scope)
     if failure is not None:

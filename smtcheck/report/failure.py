@@ -9,7 +9,7 @@ from smtcheck.codes.words import word_text
 from smtcheck.errors import InputError
 from smtcheck.report.text import brief_word, number_text
 from smtcheck.spec import limits
-from smtcheck.spec.model import Definition, Step
+from smtcheck.spec.model import Code, Definition, Step
 from smtcheck.spec.printing import expression_text
 from smtcheck.spec.syntax import COMPARISONS, Call, Digits, Expr, Fold, Name, Num, Op, Read, children
 
@@ -39,7 +39,7 @@ def value_text(value: Any) -> str | None:
     if isinstance(value, int):
         return number_text(value)
     if isinstance(value, tuple) and all(0 <= symbol < limits.ALPHABET for symbol in value):
-        return brief_word(word_text(value))
+        return brief_word(word_text(value, Code()))
     return None
 
 

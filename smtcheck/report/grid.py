@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from smtcheck.codes.alignment import Edit
 from smtcheck.codes.words import word_text
 from smtcheck.report.text import number_text
-from smtcheck.spec.model import Word
+from smtcheck.report.trace import Edit
+from smtcheck.spec.model import Code, Word
 
 GAP, ELLIPSIS = "-", ".."
 EDIT_LETTERS = {"deletion": "D", "insertion": "I", "substitution": "S", "transposition": "T"}
@@ -36,10 +36,10 @@ class Grid:
     lines: tuple[Line, ...]
 
 
-def aligned_grid(words: Mapping[str, tuple[Word, tuple[Edit, ...]]], name: str, received: Word) -> Grid:
+def aligned_grid(words: Mapping[str, tuple[Word, tuple[Edit, ...]]], name: str, received: Word, code: Code) -> Grid:
     """Each received symbol has a column, and deleted symbols have columns between those."""
-    placed = {label: _placed(word, edits) for label, (word, edits) in words.items()}
-    below = {(index, 1, 0): Box(symbol) for index, symbol in enumerate(word_text(received))}
+    placed = {label: _placed(word, edits, code) for label, (word, edits) in words.items()}
+    below = {(index, 1, 0): Box(symbol) for index, symbol in enumerate(word_text(received, code))}
     columns = sorted(set(below).union(*placed.values()))
     lines = [Line("word", label, tuple(at.get(c, Box(GAP)) for c in columns)) for label, at in placed.items()]
     lines.append(Line("received", name, tuple(below.get(column, Box(GAP)) for column in columns)))
@@ -47,7 +47,7 @@ def aligned_grid(words: Mapping[str, tuple[Word, tuple[Edit, ...]]], name: str, 
     return Grid(f"Aligned with {name}", _elided(lines, marked))
 
 
-def _placed(word: Word, edits: tuple[Edit, ...]) -> dict[tuple[int, int, int], Box]:
+def _placed(word: Word, edits: tuple[Edit, ...], code: Code) -> dict[tuple[int, int, int], Box]:
     """Keys sort into columns: (symbols received so far, whether this one is received, rank among the deleted)."""
     marks: dict[int, set[str]] = defaultdict(set)
     inserted = Counter(edit.position for edit in edits if edit.kind == "insertion")
@@ -57,7 +57,7 @@ def _placed(word: Word, edits: tuple[Edit, ...]) -> dict[tuple[int, int, int], B
         if edit.kind == "transposition":
             marks[edit.position + 1].add("T")
     boxes, index, rank = {}, 0, 0
-    for position, symbol in enumerate([*word_text(word), ""], 1):
+    for position, symbol in enumerate([*word_text(word, code), ""], 1):
         for _ in range(inserted[position]):
             boxes[index, 1, 0] = Box(GAP, "I")
             index, rank = index + 1, 0
@@ -76,11 +76,16 @@ def value_line(kind: Literal["values", "difference"], label: str, values: Iterab
 
 
 def position_grid(
-    n: int, words: Mapping[str, Word], names: Mapping[str, int], below: Sequence[Line], notable: Iterable[int]
+    n: int,
+    words: Mapping[str, Word],
+    names: Mapping[str, int],
+    below: Sequence[Line],
+    notable: Iterable[int],
+    code: Code,
 ) -> Grid:
     """Column i holds position i of each word, the variables that point at it, and the lines `below`."""
     lines = [Line("ruler", "i", tuple(Box(str(i)) for i in range(1, n + 1)))]
-    lines += [Line("word", label, tuple(map(Box, word_text(word)))) for label, word in words.items()]
+    lines += [Line("word", label, tuple(map(Box, word_text(word, code)))) for label, word in words.items()]
     stacks: dict[int, list[str]] = defaultdict(list)
     for name, position in names.items():
         stacks[position].append(name)

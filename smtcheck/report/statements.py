@@ -27,7 +27,9 @@ def code_of(spec: Spec) -> Passage:
         _shown(row(notation.number(Read(Name(s.name), Name("i"))), "=", notation.number(s.value.tree)))
         for s in code.sequences
     ]
-    channels = [prose(f"{'Or ' * bool(k)}{restate_channel(channel)}.") for k, channel in enumerate(spec.channels)]
+    channels = [
+        prose(f"{'Or ' * bool(k)}{restate_channel(channel, spec.code)}.") for k, channel in enumerate(spec.channels)
+    ]
     passage = [
         ("Words", [prose(opening)]),
         (

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from smtcheck.spec.model import Channel, Check, Claim, Code, Definition, ListBound, Redundancy, Spec, Step
 from smtcheck.spec.printing import expression_text, operand_text, range_text
+from smtcheck.spec.rules import rule_text
 from smtcheck.spec.syntax import Call, Expr, Name, walk
 
 STEPS_IN_FULL = 8
@@ -15,7 +16,7 @@ def restate(spec: Spec, claims: Sequence[Claim]) -> list[str]:
     """The code, the channel and these claims, one statement a line."""
     lines = [*spec.notices, *_code_lines(spec.code)]
     if spec.channels:
-        lines.append(f"Channel: {'; or '.join(map(restate_channel, spec.channels))}.")
+        lines.append(f"Channel: {'; or '.join(restate_channel(c, spec.code) for c in spec.channels)}.")
     return lines + restate_claims(claims)
 
 
@@ -43,8 +44,10 @@ def topic(claim: Claim) -> str:
     return {ListBound: "list size", Redundancy: "redundancy", Step: "step"}[type(claim.statement)]
 
 
-def restate_channel(channel: Channel) -> str:
-    return ", then ".join(f"{error.least}..{error.most} of {error.rules}" for error in channel.errors)
+def restate_channel(channel: Channel, code: Code) -> str:
+    return ", then ".join(
+        f"{e.least}..{e.most} of {' or '.join(rule_text(r, code) for r in e.rules)}" for e in channel.errors
+    )
 
 
 def _counted(count: int, noun: str) -> str:
