@@ -7,9 +7,9 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from oracle import holds
 
+from smtcheck.algebra.lengths import Lengths
 from smtcheck.errors import InputError, OutOfReachError
 from smtcheck.kernel.judge import recheck
-from smtcheck.kernel.rules import Lengths
 from smtcheck.solvers.decide import decide
 from smtcheck.solvers.invariant.engine import best_abstraction
 from smtcheck.spec.loader import load_spec, spec_from_text

@@ -6,11 +6,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from smtcheck.encoders.automaton.polynomial import LENGTH as N
-from smtcheck.encoders.automaton.polynomial import POSITION as J
-from smtcheck.encoders.automaton.polynomial import Polynomial, lift
-from smtcheck.encoders.automaton.profiles import Congruence, Facts, Profile
-from smtcheck.kernel.rules import Lengths, excludes, largest_difference
+from smtcheck.algebra.facts import Congruence, Facts, Profile
+from smtcheck.algebra.lengths import Lengths
+from smtcheck.algebra.polynomial import LENGTH as N
+from smtcheck.algebra.polynomial import POSITION as J
+from smtcheck.algebra.polynomial import Polynomial, lift
+from smtcheck.kernel.rules import excludes
+from smtcheck.kernel.rules.bound import largest_difference
 
 TRIANGULAR = J.summed(1, J)
 WEIGHTS = [

@@ -9,8 +9,8 @@ import pytest
 from spec_samples import VT, changed, refusal
 
 import smtcheck
+from smtcheck.algebra.lengths import Lengths
 from smtcheck.kernel.invariant import doubt_about_values
-from smtcheck.kernel.rules import Lengths
 from smtcheck.spec.loader import bundled_text, load_spec, spec_from_text
 
 PAPER = """\

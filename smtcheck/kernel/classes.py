@@ -8,13 +8,12 @@ provided that every check has a value for every word.
 from dataclasses import fields
 from functools import lru_cache
 
+from smtcheck.algebra.definedness import provisos, sequence_provisos
+from smtcheck.algebra.lengths import Lengths
+from smtcheck.algebra.moments import HERE, as_polynomial, never_negative
+from smtcheck.algebra.polynomial import Polynomial, lift
 from smtcheck.codes.checksums import moduli
-from smtcheck.encoders.automaton.compiler import HERE
-from smtcheck.encoders.automaton.definedness import provisos, sequence_provisos
-from smtcheck.encoders.automaton.moments import as_polynomial, never_negative
-from smtcheck.encoders.automaton.polynomial import Polynomial, lift
 from smtcheck.errors import OutOfReachError
-from smtcheck.kernel.rules import Lengths
 from smtcheck.spec.lowering import lower_on_word
 from smtcheck.spec.model import Check, Code, Formula
 from smtcheck.spec.syntax import Expr, Fold, Name, Num, Op, Symbol, is_condition, op, substitute, walk

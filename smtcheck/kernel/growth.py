@@ -12,9 +12,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 
-from smtcheck.encoders.automaton.polynomial import LENGTH, Polynomial, lift
+from smtcheck.algebra.lengths import Lengths
+from smtcheck.algebra.polynomial import LENGTH, Polynomial, lift
 from smtcheck.errors import OutOfReachError
-from smtcheck.kernel.rules import Lengths
 from smtcheck.spec.printing import expression_text
 from smtcheck.spec.reals import Real
 from smtcheck.spec.syntax import Call, Expr, Fold, Name, Num, Op, free_names, op

@@ -11,14 +11,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from smtcheck.algebra.facts import Facts, Profile
+from smtcheck.algebra.lengths import Lengths
 from smtcheck.codes.checksums import moduli
 from smtcheck.codes.reach import limit_passed
 from smtcheck.encoders.automaton.obligations import admits_a_survivor, fails_at_the_start, is_not_preserved
-from smtcheck.encoders.automaton.profiles import Facts, Profile
 from smtcheck.encoders.automaton.system import Shape, System, build_system
 from smtcheck.errors import EvidenceError, OutOfReachError
 from smtcheck.kernel.refutation import Checked, check_refutation, open_inside
-from smtcheck.kernel.rules import Lengths, excludes
+from smtcheck.kernel.rules import excludes
 from smtcheck.spec import limits
 from smtcheck.spec.model import ListBound, Statement
 

@@ -20,13 +20,13 @@ from fractions import Fraction
 from functools import lru_cache
 from math import gcd, prod
 
+from smtcheck.algebra.lengths import Lengths
+from smtcheck.algebra.polynomial import LENGTH, Polynomial, lift
 from smtcheck.counting.redundancy import is_large_enough, needed_size, part_value
 from smtcheck.counting.sizes import exact_sizes
-from smtcheck.encoders.automaton.polynomial import LENGTH, Polynomial, lift
 from smtcheck.errors import EvidenceError, OutOfReachError
 from smtcheck.kernel.classes import class_factors, require_understood, whole_polynomial
 from smtcheck.kernel.growth import BELOW, Onwards
-from smtcheck.kernel.rules import Lengths
 from smtcheck.results import ClassSize
 from smtcheck.spec import limits
 from smtcheck.spec.model import Length, Redundancy

@@ -8,6 +8,7 @@ from collections import defaultdict
 from functools import reduce
 from itertools import product
 
+from smtcheck.algebra.moments import HERE
 from smtcheck.encoders.automaton.circuit import FALSE, TRUE, Bit
 from smtcheck.encoders.automaton.counters import Counters
 from smtcheck.encoders.automaton.machine import Machine
@@ -17,8 +18,6 @@ from smtcheck.encoders.automaton.values import Form, Value, add, from_bit, gathe
 from smtcheck.errors import InputError, OutOfReachError
 from smtcheck.spec.arithmetic import OPERATIONS
 from smtcheck.spec.syntax import COMPARISONS, Expr, Fold, Name, Num, Op, Symbol, free_names, op, substitute, walk
-
-HERE = "#i"
 
 
 class Compiler:

@@ -7,8 +7,8 @@ register is false. The patterns may come from anywhere, since the transitions co
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
+from smtcheck.algebra.facts import Profile
 from smtcheck.encoders.automaton.circuit import Bit
-from smtcheck.encoders.automaton.profiles import Profile
 from smtcheck.encoders.automaton.system import System
 from smtcheck.encoders.dimacs import Cnf
 

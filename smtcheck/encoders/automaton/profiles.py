@@ -1,51 +1,19 @@
-"""What the checks say about a pair of words, and the finite summary that the kernel's rules judge it by.
+"""Registers that record the profile of u, as `algebra/facts.py` defines it, for one signal of a pair of words.
 
-For one signal D(j), the difference between the words at position j = 1..N, let u_j be the sum of D from j to N.
-The machine records u's *profile*. Where the weights vanish at the right end, positions count from the right instead.
+Where the weights vanish at the right end, positions count from the right instead.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
+from smtcheck.algebra.facts import MOST_SIGN_CHANGES, Congruence, Facts, Profile
+from smtcheck.algebra.moments import HERE, Moment
+from smtcheck.algebra.polynomial import LENGTH, POSITION, Polynomial
 from smtcheck.encoders.automaton.circuit import FALSE, TRUE, Bit
-from smtcheck.encoders.automaton.compiler import HERE, Compiler
+from smtcheck.encoders.automaton.compiler import Compiler
 from smtcheck.encoders.automaton.counters import Counters
 from smtcheck.encoders.automaton.machine import Machine
-from smtcheck.encoders.automaton.moments import Moment
-from smtcheck.encoders.automaton.polynomial import LENGTH, POSITION, Polynomial
 from smtcheck.encoders.automaton.values import Value
 from smtcheck.spec.syntax import Name, Num, op
-
-MOST_SIGN_CHANGES = 3
-
-
-class Profile(NamedTuple):
-    """u is not all zero, changes sign at most `changes` times, stays within +-`peak`, and u_1 = `total`.
-
-    None says nothing.
-    """
-
-    changes: int | None
-    peak: int | None
-    total: int | None
-
-
-@dataclass(frozen=True)
-class Congruence:
-    """The sum of weight(j, n) * D(j) is a multiple of the modulus or, without one, zero."""
-
-    name: str
-    weight: Polynomial
-    modulus: Polynomial | None
-
-
-@dataclass(frozen=True)
-class Facts:
-    """Every congruence on one signal, which has n + `extra` positions and is at most `stride` in size."""
-
-    extra: int
-    stride: int
-    congruences: tuple[Congruence, ...]
 
 
 @dataclass(frozen=True)

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import combinations, pairwise
 
+from smtcheck.algebra.definedness import provisos, sequence_provisos
+from smtcheck.algebra.moments import as_moment, as_polynomial
+from smtcheck.algebra.polynomial import Polynomial
 from smtcheck.encoders.automaton.channel import share_received_words
 from smtcheck.encoders.automaton.circuit import TRUE, Bit, Circuit
 from smtcheck.encoders.automaton.compiler import Compiler
 from smtcheck.encoders.automaton.counters import Counters
-from smtcheck.encoders.automaton.definedness import provisos, sequence_provisos
 from smtcheck.encoders.automaton.machine import Machine
-from smtcheck.encoders.automaton.moments import as_moment, as_polynomial
-from smtcheck.encoders.automaton.polynomial import Polynomial
 from smtcheck.encoders.automaton.profiles import Monitor, Premise, monitor_signal, signal_of
 from smtcheck.encoders.automaton.sequences import unfold_sequences
 from smtcheck.encoders.automaton.tracks import Tracks

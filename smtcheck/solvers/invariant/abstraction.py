@@ -5,13 +5,15 @@ from functools import lru_cache
 
 from oxidd.bdd import BDDFunction
 
+from smtcheck.algebra.facts import Facts, Profile
+from smtcheck.algebra.lengths import Lengths
 from smtcheck.encoders.automaton.circuit import Bit
 from smtcheck.encoders.automaton.obligations import Exclusions
-from smtcheck.encoders.automaton.profiles import Facts, Monitor, Profile
+from smtcheck.encoders.automaton.profiles import Monitor
 from smtcheck.encoders.automaton.system import Shape, System, build_system
 from smtcheck.errors import OutOfReachError
 from smtcheck.kernel.invariant import doubt_about_values
-from smtcheck.kernel.rules import Lengths, excludes
+from smtcheck.kernel.rules import excludes
 from smtcheck.solvers.invariant.reachability import Reachable
 from smtcheck.spec.model import Statement
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
+from smtcheck.algebra.lengths import Lengths
 from smtcheck.encoders.automaton.system import Shape
 from smtcheck.errors import OutOfReachError
-from smtcheck.kernel.rules import Lengths
 from smtcheck.results import Certificate
 from smtcheck.solvers.invariant.abstraction import Abstraction, explore
 from smtcheck.solvers.invariant.certify import certify

@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass
 
+from smtcheck.algebra.facts import Profile
+from smtcheck.algebra.lengths import Lengths
 from smtcheck.codes.channel import ball
 from smtcheck.codes.words import word_text
 from smtcheck.encoders.automaton.circuit import Bit
-from smtcheck.encoders.automaton.profiles import Monitor, Profile
+from smtcheck.encoders.automaton.profiles import Monitor
 from smtcheck.encoders.automaton.tracks import ORIGIN
 from smtcheck.kernel.invariant import doubt_about_values
-from smtcheck.kernel.rules import Lengths, cannot_wrap, largest_difference
+from smtcheck.kernel.rules.bound import cannot_wrap, largest_difference
 from smtcheck.results import Witness
 from smtcheck.solvers.invariant.abstraction import Abstraction, unused_checks
 from smtcheck.solvers.task import list_witness, step_witness

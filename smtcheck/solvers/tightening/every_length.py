@@ -7,9 +7,9 @@ from math import lcm, log2, prod
 from pathlib import Path
 from time import monotonic
 
-from smtcheck.encoders.automaton.moments import as_polynomial
-from smtcheck.encoders.automaton.polynomial import Polynomial, lift
-from smtcheck.kernel.rules import Lengths
+from smtcheck.algebra.lengths import Lengths
+from smtcheck.algebra.moments import as_polynomial
+from smtcheck.algebra.polynomial import Polynomial, lift
 from smtcheck.results import Result
 from smtcheck.solvers.tightening.outcome import Saving, TightenedCheck
 from smtcheck.solvers.tightening.trial import Rules, descend, failure, nothing_to_save, orders, weakest

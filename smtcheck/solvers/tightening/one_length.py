@@ -7,10 +7,10 @@ from math import log2, prod
 from pathlib import Path
 from time import monotonic
 
+from smtcheck.algebra.lengths import Lengths
+from smtcheck.algebra.polynomial import lift
 from smtcheck.codes.checksums import checksums, moduli
 from smtcheck.codes.words import parse_word
-from smtcheck.encoders.automaton.polynomial import lift
-from smtcheck.kernel.rules import Lengths
 from smtcheck.kernel.witness import about_words
 from smtcheck.results import Result, Witness
 from smtcheck.solvers import enumeration

@@ -6,9 +6,10 @@ from itertools import permutations
 from pathlib import Path
 from typing import TypeVar
 
-from smtcheck.encoders.automaton.polynomial import Polynomial
+from smtcheck.algebra.lengths import Lengths
+from smtcheck.algebra.polynomial import Polynomial
 from smtcheck.errors import OutOfReachError
-from smtcheck.kernel.rules import Lengths, largest_difference
+from smtcheck.kernel.rules.bound import largest_difference
 from smtcheck.kernel.witness import about_words
 from smtcheck.results import Result
 from smtcheck.solvers.decide import decide

@@ -6,11 +6,11 @@ from functools import reduce
 from math import factorial, gcd, lcm, prod
 from typing import TypeAlias
 
-from smtcheck.encoders.automaton.compiler import HERE
-from smtcheck.encoders.automaton.polynomial import LENGTH, POSITION, Polynomial, lift
+from smtcheck.algebra.polynomial import LENGTH, POSITION, Polynomial, lift
 from smtcheck.errors import OutOfReachError
 from smtcheck.spec.syntax import Expr, Fold, Name, Num, Op, free_names, op, substitute
 
+HERE = "#i"  # the name of the position, in an expression
 _DEGREE_LIMIT = 12
 _ONE = Num(1)
 # A sum of polynomial multiples of expressions that are not polynomials themselves, and of `_ONE`.

@@ -7,9 +7,8 @@ not pass for a proof.
 from collections.abc import Iterator
 from itertools import product
 
-from smtcheck.encoders.automaton.compiler import HERE
-from smtcheck.encoders.automaton.moments import as_polynomial, divides_exactly, never_negative
-from smtcheck.encoders.automaton.polynomial import Polynomial
+from smtcheck.algebra.moments import HERE, as_polynomial, divides_exactly, never_negative
+from smtcheck.algebra.polynomial import Polynomial
 from smtcheck.errors import OutOfReachError
 from smtcheck.spec.arithmetic import OPERATIONS
 from smtcheck.spec.lowering import lower_on_word
