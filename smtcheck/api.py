@@ -9,10 +9,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 from smtcheck.errors import EvidenceError, InputError, OutOfReachError
-from smtcheck.jobs.plan import DEFAULT_TIMEOUT, Lengths, Options, Question, plan, read_lengths
+from smtcheck.jobs.plan import DEFAULT_TIMEOUT, Lengths, Options, Plan, plan, read_lengths
 from smtcheck.results import Run
 from smtcheck.spec import loader
 from smtcheck.spec.model import Claim, Redundancy, Spec
+from smtcheck.spec.overrides import OverridesLike, read_overrides
 
 if TYPE_CHECKING:
     from smtcheck.counting.sizes import Sizes
@@ -27,9 +28,12 @@ SpecLike: TypeAlias = Spec | PathLike
 EXPORT_FORMATS = ("dimacs", "smt2")
 
 
-def load_spec(spec: SpecLike) -> Spec:
-    """Read a spec from a path or a bundled name."""
-    return spec if isinstance(spec, Spec) else loader.load_spec(os.fspath(spec))
+def load_spec(spec: SpecLike, *, set: OverridesLike = None) -> Spec:
+    """Read a spec from a path or a bundled name. `set`, such as `{"P": 5}`, overrides top-level definitions."""
+    overrides = read_overrides(set)
+    if not isinstance(spec, Spec):
+        return loader.load_spec(os.fspath(spec), overrides)
+    return loader.with_overrides(spec, read_overrides(dict(spec.overrides + overrides))) if overrides else spec
 
 
 def check(
@@ -43,17 +47,16 @@ def check(
     memory: int | None = None,
     scheduler: str | None = None,
     out: PathLike | None = None,
+    set: OverridesLike = None,
 ) -> Run:
     """Decide claims, and keep the results and their evidence in `out`, or else in a new folder of smtcheck-runs/."""
     from smtcheck.jobs.runner import Observer
 
-    options, loaded = Options(engine, timeout, jobs, memory, scheduler), load_spec(spec)
+    options, loaded = Options(engine, timeout, jobs, memory, scheduler), load_spec(spec, set=set)
     return check_observed(loaded, plan(loaded, claims, n), options, out, Observer())
 
 
-def check_observed(
-    spec: Spec, questions: tuple[Question, ...], options: Options, out: PathLike | None, observer: Observer
-) -> Run:
+def check_observed(spec: Spec, questions: Plan, options: Options, out: PathLike | None, observer: Observer) -> Run:
     """`check`, for the command line's progress display."""
     from smtcheck.jobs.runner import execute
 
@@ -70,6 +73,7 @@ def assert_holds(
     n: Lengths | None = None,
     engine: str = "auto",
     timeout: float = DEFAULT_TIMEOUT,
+    set: OverridesLike = None,
 ) -> None:
     """Raise `AssertionError`, drawing any counterexample, unless the claims come out as the spec expects."""
     from tempfile import TemporaryDirectory
@@ -77,7 +81,7 @@ def assert_holds(
     from smtcheck.jobs.runner import Observer, execute
 
     __tracebackhide__ = True  # pytest shows the caller's line instead
-    options, loaded = Options(engine, timeout), load_spec(spec)
+    options, loaded = Options(engine, timeout), load_spec(spec, set=set)
     with TemporaryDirectory(prefix="smtcheck-") as folder:
         run = execute(loaded, plan(loaded, claims, n), options, Path(folder), Observer())
     if run.exit_code != 0:
@@ -122,20 +126,20 @@ def render_report(run: Run | PathLike, *, format: str = "md") -> str:
     return render(run if isinstance(run, Run) else open_run(run), format)
 
 
-def export(spec: SpecLike, *, claim: str, n: int, format: str = "dimacs") -> str:
+def export(spec: SpecLike, *, claim: str, n: int, format: str = "dimacs", set: OverridesLike = None) -> str:
     """The exact instance, as dimacs or smt2. It is unsatisfiable if and only if the claim has no counterexample."""
     from smtcheck.jobs.runner import probe
 
     if format not in EXPORT_FORMATS:
         raise InputError(f"{format!r} is not an export format: choose from {', '.join(EXPORT_FORMATS)}")
-    loaded = load_spec(spec)
+    loaded = load_spec(spec, set=set)
     chosen, length = _one_claim(loaded, claim), _one_length(n)
     if isinstance(chosen.statement, Redundancy):
         raise InputError(
             f"cannot export {chosen.id}: a redundancy is decided by counting, so there is no formula for a solver; "
             "`smtcheck size` gives the count"
         )
-    probe([Question(chosen, length)])
+    probe([question for question in plan(loaded, chosen.id, length) if question.claim is chosen])
     try:
         if format == "smt2":
             from smtcheck.encoders.smt import smtlib_text

@@ -8,6 +8,7 @@ from typing import Any
 import pytest
 
 WARNING = "smtcheck_warning"  # the name of a test's property
+SKIPPED = "smtcheck_skipped"
 _SETTINGS = {
     "lengths": "the lengths to check, such as 3..10,all (default: each claim's own)",
     "engine": "auto, sat, smt, invariant or enumerate (default: auto)",
@@ -20,7 +21,7 @@ _SIGNS = [
     for sign in (
         r"format[ \t]*=[ \t]*[0-9]+[ \t]*(#.*)?\r?$",
         r"(\[\[?[ \t]*claims?[ \t]*\]|claim[ \t]*=[ \t]*\[)",
-        r".*\b(list_size|impossible|deletions|insertions|substitutions|modulus)[ \t]*=",
+        r".*\b(list_size|reads|detects|rule|impossible|deletions|insertions|substitutions|modulus)[ \t]*=",
     )
 ]
 _EXTENDS = re.compile(r"^[ \t]*extends[ \t]*=", re.MULTILINE)
@@ -31,6 +32,9 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     for name, meaning in _SETTINGS.items():
         group.addoption(f"--smtcheck-{name}", metavar=name.upper(), help=meaning)
         parser.addini(f"smtcheck_{name}", meaning)
+    meaning = "another value for a top-level definition, in the spec files that have it"
+    group.addoption("--smtcheck-set", action="append", default=[], metavar="NAME=VALUE", help=meaning)
+    parser.addini("smtcheck_set", f"lines `NAME = VALUE`: {meaning}", type="linelist")
     parser.addini("smtcheck_file_lengths", "lines `PATTERN = LENGTHS`, for the spec files that match", type="linelist")
 
 
@@ -48,13 +52,28 @@ def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Col
     return SpecFile.from_parent(parent, path=file_path)
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(session: pytest.Session) -> None:
+    # In a worker of xdist this would be a crash, so there the items fail instead.
+    if (
+        session.config.getoption("smtcheck_set")
+        and not session.testsfailed
+        and not hasattr(session.config, "workerinput")
+    ):
+        from smtcheck.pytest_items import unused_override
+
+        if problem := unused_override(session.config):
+            raise pytest.UsageError(problem)
+
+
 def pytest_terminal_summary(terminalreporter: Any) -> None:
     reports = (report for group in terminalreporter.stats.values() for report in group)
-    lines = [text for report in reports for name, text in getattr(report, "user_properties", ()) if name == WARNING]
-    if lines:
-        terminalreporter.section("warnings about specs", yellow=True)
-        for line in dict.fromkeys(lines):
-            terminalreporter.write_line(line, yellow=True)
+    properties = [pair for report in reports for pair in getattr(report, "user_properties", ())]
+    for kind, title in ((WARNING, "warnings about specs"), (SKIPPED, "skipped lengths")):
+        if lines := [text for name, text in properties if name == kind]:
+            terminalreporter.section(title, yellow=True)
+            for line in dict.fromkeys(lines):
+                terminalreporter.write_line(line, yellow=True)
 
 
 def _looks_like_spec(path: Path) -> bool:

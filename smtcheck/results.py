@@ -113,6 +113,8 @@ class Run:
     spec_hash: str
     versions: dict[str, str]
     directory: str | None = None
+    # For each claim, the lengths that were asked for and for which the code is not defined. They have no results.
+    skipped: dict[str, list[int]] = field(default_factory=dict)
 
     @property
     def exit_code(self) -> int:
@@ -130,5 +132,7 @@ class Run:
             "versions": self.versions,
             "warnings": list(self.spec.warnings),
             **({"min_lengths": late} if late else {}),
+            **({"overrides": dict(self.spec.overrides)} if self.spec.overrides else {}),
+            **({"skipped": self.skipped} if self.skipped else {}),
             "results": [result.to_json() for result in self.results],
         }

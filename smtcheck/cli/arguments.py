@@ -11,7 +11,7 @@ from smtcheck.spec.model import Spec
 SpecArgument = Annotated[str, typer.Argument(metavar="SPEC", help="A spec file, or a name from `smtcheck list`.")]
 
 
-def load_and_warn(reference: str) -> Spec:
-    spec = api.load_spec(reference)
+def load_and_warn(reference: str, overrides: list[str] | None = None) -> Spec:
+    spec = api.load_spec(reference, set=overrides)
     warn(spec)
     return spec

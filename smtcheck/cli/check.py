@@ -9,8 +9,9 @@ from typing import Annotated
 import typer
 
 from smtcheck import api
+from smtcheck.cli.options import SetOption
 from smtcheck.cli.output import console, emit, printable, say, warn
-from smtcheck.jobs.plan import DEFAULT_TIMEOUT, Options, Question, plan
+from smtcheck.jobs.plan import DEFAULT_TIMEOUT, Options, Plan, plan
 from smtcheck.results import Run
 from smtcheck.spec.model import Spec
 
@@ -24,6 +25,7 @@ def check(
     claim: Annotated[
         list[str] | None, typer.Option(metavar="ID", help="Only this claim and those under it. May be repeated.")
     ] = None,
+    overrides: SetOption = None,
     engine: Annotated[str, typer.Option(metavar="NAME", help="auto, sat, smt, invariant or enumerate.")] = "auto",
     timeout: Annotated[
         float, typer.Option(metavar="SECONDS", help="For each claim at each n, checking included; inf for none.")
@@ -41,7 +43,7 @@ def check(
     ] = False,
 ) -> None:
     """Decide a spec's claims, and keep the evidence."""
-    options, loaded = Options(engine, timeout, jobs, memory, scheduler), api.load_spec(spec)
+    options, loaded = Options(engine, timeout, jobs, memory, scheduler), api.load_spec(spec, set=overrides)
     try:
         run = _watched(loaded, plan(loaded, claim or (), n), options, out, as_json)
         if as_json:
@@ -56,7 +58,7 @@ def check(
     raise typer.Exit(run.exit_code)
 
 
-def _watched(spec: Spec, questions: tuple[Question, ...], options: Options, out: str | None, as_json: bool) -> Run:
+def _watched(spec: Spec, questions: Plan, options: Options, out: str | None, as_json: bool) -> Run:
     from smtcheck.cli.progress import Display
 
     if options.scheduler is not None:

@@ -7,7 +7,9 @@ import typer
 
 from smtcheck import api
 from smtcheck.cli.arguments import SpecArgument, load_and_warn
+from smtcheck.cli.options import SetOption
 from smtcheck.cli.output import emit, printable, warn
+from smtcheck.errors import InputError
 from smtcheck.spec.lengths import format_lengths
 from smtcheck.spec.loader import bundled_names
 from smtcheck.spec.model import Claim
@@ -43,6 +45,7 @@ def export(
         str, typer.Option("--format", metavar="NAME", help="dimacs for a SAT solver, or smt2 for an SMT solver.")
     ] = "dimacs",
     output: Output = None,
+    overrides: SetOption = None,
 ) -> None:
     """Write a claim at one length as input for another solver.
 
@@ -52,17 +55,20 @@ def export(
     \b
     Example: smtcheck export vt -n 8 --claim main -o vt.cnf
     """
-    emit(api.export(load_and_warn(spec), claim=claim, n=n, format=format), output)
+    emit(api.export(load_and_warn(spec, overrides), claim=claim, n=n, format=format), output)
 
 
 def list_specs(
     spec: Annotated[str | None, typer.Argument(metavar="[SPEC]", help="A spec file, or a bundled spec's name.")] = None,
+    overrides: SetOption = None,
 ) -> None:
     """List the specs that come with smtcheck, or one spec's claims."""
+    if spec is None and overrides:
+        raise InputError("--set overrides a definition of one spec, so name the spec")
     if spec is None:
         rows = [(name, api.load_spec(name).title) for name in bundled_names()]
     else:
-        rows = [(claim.id, _description(claim)) for claim in load_and_warn(spec).claims]
+        rows = [(claim.id, _description(claim)) for claim in load_and_warn(spec, overrides).claims]
     width = max((len(printable(name)) for name, _ in rows), default=0)
     emit("".join(f"{printable(name):{width}}  {printable(text)}\n" for name, text in rows))
 

@@ -4,7 +4,7 @@ import json
 import os
 import re
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -13,7 +13,7 @@ from smtcheck.encoders import ENCODING
 from smtcheck.errors import EvidenceError, InputError
 from smtcheck.jobs.files import TEMPORARY_PREFIX, write_whole
 from smtcheck.jobs.journal import Journal
-from smtcheck.jobs.plan import Question, lengths_by_claim
+from smtcheck.jobs.plan import Plan, lengths_by_claim
 from smtcheck.jobs.stored import EVIDENCE, JOURNAL, MANIFEST, REPORT, RESULTS, SPEC, Manifest, read_manifest
 from smtcheck.results import FORMAT
 from smtcheck.spec.loader import spec_digest
@@ -46,7 +46,7 @@ def writing(folder: Path) -> Iterator[None]:
 
 
 @contextmanager
-def occupied(folder: Path, spec: Spec, questions: Sequence[Question]) -> Iterator[Journal]:
+def occupied(folder: Path, spec: Spec, questions: Plan) -> Iterator[Journal]:
     """Lock `folder` and store the spec and the plan in it."""
     with writing(folder):
         if folder.exists() and not folder.is_dir():
@@ -87,9 +87,12 @@ def _refuse_foreign_files(folder: Path) -> None:
         )
 
 
-def _store_plan(folder: Path, spec: Spec, questions: Sequence[Question]) -> None:
+def _store_plan(folder: Path, spec: Spec, questions: Plan) -> None:
     source, *extended = spec.sources
-    manifest = Manifest(FORMAT, source.name, extended, spec_digest(spec), lengths_by_claim(questions), ENCODING)
+    planned, skipped = lengths_by_claim(questions), questions.skipped_lengths()
+    manifest = Manifest(
+        FORMAT, source.name, extended, spec_digest(spec), planned, ENCODING, dict(spec.overrides), skipped
+    )
     manifest_bytes = f"{json.dumps(asdict(manifest))}\n".encode()
     spec_is_stored = _holds(folder / SPEC, source.text.encode())
     if not spec_is_stored and (folder / SPEC).exists():
@@ -109,7 +112,8 @@ def _refuse_edited_spec(folder: Path, spec: Spec) -> None:
     """Someone may have worked on the stored copy, and theirs may be the only one."""
     previous = read_manifest(folder)
     stored = Source(previous.spec_file, (folder / SPEC).read_bytes().decode(errors="replace"))
-    if spec_digest(replace(spec, sources=(stored, *previous.extends))) != previous.sha256:
+    as_stored = replace(spec, sources=(stored, *previous.extends), overrides=tuple(previous.overrides.items()))
+    if spec_digest(as_stored) != previous.sha256:
         raise InputError(f"{folder / SPEC} has been edited, and a run would overwrite it: move it away first")
 
 

@@ -3,11 +3,14 @@
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import islice
 from typing import TypeAlias
 
+from smtcheck.codes.membership import defined_lengths, is_defined_for
 from smtcheck.errors import InputError
 from smtcheck.results import Result, Verdict
-from smtcheck.spec.lengths import ordered, parse_lengths
+from smtcheck.spec import limits
+from smtcheck.spec.lengths import format_lengths, ordered, parse_lengths
 from smtcheck.spec.loader import select_claims
 from smtcheck.spec.model import Claim, Length, Spec
 
@@ -22,6 +25,15 @@ class Question:
 
     claim: Claim
     n: Length
+
+
+class Plan(tuple[Question, ...]):
+    """The questions to answer. The `skipped` ones were asked at lengths for which the code is not defined."""
+
+    skipped: tuple[Question, ...] = ()
+
+    def skipped_lengths(self) -> dict[str, list[int]]:
+        return {claim: list(map(int, lengths)) for claim, lengths in lengths_by_claim(self.skipped).items()}
 
 
 @dataclass(frozen=True)
@@ -62,13 +74,45 @@ def read_lengths(lengths: Lengths) -> tuple[Length, ...]:
     return found
 
 
-def plan(spec: Spec, claims: str | Iterable[str] = (), lengths: Lengths | None = None) -> tuple[Question, ...]:
+def plan(spec: Spec, claims: str | Iterable[str] = (), lengths: Lengths | None = None) -> Plan:
     """The chosen claims in the spec's order, each at the given lengths or else at its own."""
     if not spec.claims:
         raise InputError(f"{spec.name} has no claims to check: add a [[claim]] table")
     chosen = select_claims(spec, [claims] if isinstance(claims, str) else list(claims))
     given = None if lengths is None else read_lengths(lengths)
-    return tuple(Question(claim, n) for claim in chosen for n in given or claim.lengths)
+    asked = [Question(claim, n) for claim in chosen for n in given or claim.lengths]
+    undefined = {n for n in {question.n for question in asked} if n != "all" and not is_defined_for(spec.code, n)}
+    questions = Plan(question for question in asked if question.n not in undefined)
+    questions.skipped = tuple(question for question in asked if question.n in undefined)
+    if not questions:
+        raise InputError(f"nothing is left to check: {why_skipped(spec, undefined)}; {_where_defined(spec)}")
+    for question in questions:
+        shortest_length(question)
+    return questions
+
+
+def shortest_length(question: Question) -> int:
+    """The first length that the question is about."""
+    claim, code = question.claim, question.claim.statement.code
+    n = next(defined_lengths(code, claim.min_length), None) if question.n == "all" else question.n
+    if n is None:
+        assert code.defined_for is not None
+        cause = f"this holds at no length from {claim.min_length} to the limit of {limits.CHECK_LENGTH}"
+        raise code.defined_for.error(f"{cause}, so {claim.id} cannot be checked for all n")
+    return n
+
+
+def why_skipped(spec: Spec, lengths: Iterable[Length]) -> str:
+    assert spec.code.defined_for is not None
+    shown = format_lengths(lengths)
+    shown = shown if len(shown) <= 60 else f"{shown[:50].rpartition(',')[0]},...,{shown.rpartition(',')[2]}"
+    return f"the code is not defined for n = {shown} (defined_for: {spec.code.defined_for.text})"
+
+
+def _where_defined(spec: Spec) -> str:
+    if first := list(islice(defined_lengths(spec.code, limits.MIN_LENGTH), 3)):
+        return f"try -n {first[0]}" + f" or {first[-1]}" * (len(first) > 1)
+    return f"nor is it for any length up to the limit of {limits.CHECK_LENGTH}"
 
 
 def lengths_by_claim(questions: Iterable[Question]) -> dict[str, list[Length]]:

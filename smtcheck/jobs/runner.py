@@ -14,7 +14,7 @@ from smtcheck.jobs.directory import fresh_directory, occupied, writing
 from smtcheck.jobs.files import write_whole
 from smtcheck.jobs.journal import Journal, question_keys
 from smtcheck.jobs.local import LocalPool
-from smtcheck.jobs.plan import Options, Question, undecided
+from smtcheck.jobs.plan import Options, Plan, Question, shortest_length, undecided, why_skipped
 from smtcheck.jobs.probe import check_defined
 from smtcheck.jobs.stored import REPORT, RESULTS
 from smtcheck.jobs.versions import versions
@@ -50,7 +50,7 @@ class Observer:
 
 def execute(
     spec: Spec,
-    questions: Sequence[Question],
+    questions: Plan,
     options: Options,
     out: Path | None,
     observer: Observer,
@@ -67,6 +67,8 @@ def execute(
             try:
                 ledger.save()
                 observer.started(folder, questions, len(questions) - len(pending))
+                for line in _notices(spec, questions):
+                    observer.notice(line)
                 for finished in pool.answers(pending, folder.absolute()):
                     for question, answer in finished:
                         ledger.record(question, answer)
@@ -89,7 +91,15 @@ def execute(
 def probe(questions: Sequence[Question]) -> None:
     """Refuse at once a spec that plainly has no value at one of the lengths."""
     for question in questions:
-        check_defined(question.claim.statement, question.claim.min_length if question.n == "all" else question.n)
+        check_defined(question.claim.statement, shortest_length(question))
+
+
+def _notices(spec: Spec, questions: Plan) -> Iterator[str]:
+    if questions.skipped:
+        yield f"Skipped, and not proved: {why_skipped(spec, {question.n for question in questions.skipped})}."
+        planned = {question.claim.id for question in questions}
+        if unchecked := [claim for claim in questions.skipped_lengths() if claim not in planned]:
+            yield f"No length is left for {', '.join(unchecked)}."
 
 
 def _pool(options: Options, observer: Observer) -> Pool:
@@ -116,12 +126,13 @@ def _standing(kept: dict[Question, Result], folder: Path) -> dict[Question, Resu
 class _Ledger:
     """The results so far. Each goes to the journal at once, and to results.json now and then."""
 
-    def __init__(self, spec: Spec, questions: Sequence[Question], engine: str, folder: Path, journal: Journal) -> None:
+    def __init__(self, spec: Spec, questions: Plan, engine: str, folder: Path, journal: Journal) -> None:
         self._spec, self._folder, self._journal = spec, folder, journal
         self._versions = versions() | {"python": platform.python_version()}
         self._keys = question_keys(questions, engine, self._versions["smtcheck"])
         self._results = {question: undecided(question, engine, PENDING) for question in questions}
         self._results |= _standing(journal.kept(self._keys), folder)
+        self._skipped = questions.skipped_lengths()
         self._unsaved = True
         self._due = 0.0
 
@@ -139,7 +150,8 @@ class _Ledger:
             self.save()
 
     def save(self) -> Run:
-        run = Run(self._spec, tuple(self._results.values()), spec_digest(self._spec), self._versions, str(self._folder))
+        results, digest = tuple(self._results.values()), spec_digest(self._spec)
+        run = Run(self._spec, results, digest, self._versions, str(self._folder), self._skipped)
         if self._unsaved:
             began = time.process_time()
             with writing(self._folder):

@@ -1,6 +1,6 @@
 """The layout of a run directory, and reading one back."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +31,8 @@ class Manifest:
     sha256: str
     plan: dict[str, list[Length]]
     encoding: int = 1
+    overrides: dict[str, str] = field(default_factory=dict)
+    skipped: dict[str, list[int]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ def read_manifest(folder: Path) -> Manifest:
         raise InputError(f"{folder} is not a run directory: {cause}")
     data = _document(folder, MANIFEST, Manifest)
     data["extends"] = [Source(source["name"], source["text"]) for source in data["extends"]]
-    return Manifest(**{field.name: data[field.name] for field in fields(Manifest) if field.name in data})
+    return Manifest(**{key.name: data[key.name] for key in fields(Manifest) if key.name in data})
 
 
 def read_run(folder: Path) -> Run:
@@ -62,9 +64,13 @@ def read_run(folder: Path) -> Run:
     spec = _stored_spec(folder, manifest)
     if document["spec"]["sha256"] != manifest.sha256:
         raise EvidenceError(f"{RESULTS} is about another spec than {SPEC}")
+    for key in ("overrides", "skipped"):
+        if document.get(key, {}) != getattr(manifest, key):
+            raise EvidenceError(f"{RESULTS} and {MANIFEST} differ in `{key}`")
     results = tuple(read_result(row, f"{RESULTS}: results[{at}]") for at, row in enumerate(document["results"]))
     _require_plan(results, spec, manifest)
-    return Run(spec, results, manifest.sha256, document["versions"], str(folder))
+    _require_skipped(spec, manifest)
+    return Run(spec, results, manifest.sha256, document["versions"], str(folder), manifest.skipped)
 
 
 def _read(folder: Path, name: str) -> bytes:
@@ -89,7 +95,8 @@ def _document(folder: Path, name: str, shape: type) -> Any:
 
 def _stored_spec(folder: Path, manifest: Manifest) -> Spec:
     try:
-        spec = spec_from_sources([Source(manifest.spec_file, _read(folder, SPEC).decode()), *manifest.extends])
+        sources = [Source(manifest.spec_file, _read(folder, SPEC).decode()), *manifest.extends]
+        spec = spec_from_sources(sources, tuple(manifest.overrides.items()))
         digest = spec_digest(spec)
     except (InputError, UnicodeError) as cause:
         raise EvidenceError(f"the stored spec does not load: {cause}") from None
@@ -99,6 +106,15 @@ def _stored_spec(folder: Path, manifest: Manifest) -> Spec:
         return replace(spec, warnings=(*spec.warnings, *require_ancestry(spec)))
     except InputError as cause:
         raise EvidenceError(f"the stored spec is not stored with what it extends: {cause}") from None
+
+
+def _require_skipped(spec: Spec, manifest: Manifest) -> None:
+    """A result that is unwelcome cannot be passed off as skipped."""
+    if unknown := manifest.skipped.keys() - {claim.id for claim in spec.claims}:
+        raise EvidenceError(f"{MANIFEST} names the claim {min(unknown)!r}, which the spec does not have")
+    for n in {n for lengths in manifest.skipped.values() for n in lengths}:
+        if not limits.MIN_LENGTH <= n <= limits.CHECK_LENGTH or is_defined_for(spec.code, n):
+            raise EvidenceError(f"{MANIFEST} says that n = {n} was skipped, and `defined_for` does not rule it out")
 
 
 def _require_plan(results: tuple[Result, ...], spec: Spec, manifest: Manifest) -> None:

@@ -58,7 +58,7 @@ def _departure(spec: Spec, at: int, name: str) -> str | None:
         return part
     # A setting may matter only to the claims of the extending files. Their names may clash with newer bundled ones.
     with suppress(InputError):
-        return _difference(spec, spec_from_sources([*spec.sources[:at], *bundled.sources]))
+        return _difference(spec, spec_from_sources([*spec.sources[:at], *bundled.sources], spec.overrides))
     return None
 
 

@@ -15,6 +15,8 @@ from smtcheck.spec.names import new_name, used_names
 from smtcheck.spec.printing import expression_text
 from smtcheck.spec.syntax import Table
 
+_ONLY_STEPS = "; only steps can use a definition that mentions a word, so pass the word to a function, as in f(x)"
+
 
 def top_level_entries(files: Ordered[Entry]) -> dict[str, Entry]:
     entries: dict[str, Entry] = {}
@@ -39,8 +41,13 @@ def general_definitions(files: Ordered[Entry], taken: Collection[str]) -> tuple[
             definitions.append(read_definition(entry, scope))
         except InputError as cause:
             # It may be right in a step. If it is not, the reader of steps says so.
-            advice = "only steps can use a definition that mentions a word; pass the word to a function, as in f(x)"
-            scope = replace(scope, withheld={**scope.withheld, name: f"{name} cannot be used here ({cause}); {advice}"})
+            why = f"{name} cannot be used here: {cause}"
+            if (
+                re.search(r"'x'*' is not defined|\"x'+\" is not defined|belongs in a step", why)
+                and _ONLY_STEPS not in why
+            ):
+                why += _ONLY_STEPS
+            scope = replace(scope, withheld={**scope.withheld, name: why})
         else:
             scope = knowing(scope, definitions[-1:])
     return tuple(definitions), scope

@@ -38,7 +38,7 @@ class Entry:
 
     @property
     def location(self) -> str:
-        return f"{self.file.name}:{self.file.lines[self.path]}"
+        return f"{self.file.name}:{self.file.lines[self.path]}" if self.file.lines else self.file.name
 
     @property
     def place(self) -> str:
@@ -101,6 +101,11 @@ def read_document(text: str, name: str, guessed: bool) -> Entry:
     except InputError as cause:
         raise InputError(_with_encoding(str(cause), text, name, guessed)) from None
     return Entry(data, (), _File(name, lines, escaped, guessed))
+
+
+def placeless(data: dict[str, Any], name: str) -> Entry:
+    """Values that come from no file, and so have no lines."""
+    return Entry(data, (), _File(name, {}, {}, False))
 
 
 def _with_encoding(message: str, text: str, name: str, guessed: bool) -> str:

@@ -18,22 +18,23 @@ _UNSAID = dict.fromkeys(("title", "place", "note", "consequence", "caveat", "rep
 
 
 class Inheritance:
-    """`files` runs from the file that is extended to the one that extends it."""
+    """`files` runs from the file that is extended to the one that extends it. If `overridden`, the last is `--set`."""
 
-    def __init__(self, files: Ordered[Entry], code: Code, channels: tuple[Channel, ...]) -> None:
+    def __init__(self, files: Ordered[Entry], code: Code, channels: tuple[Channel, ...], overridden: bool) -> None:
         self._files = files
-        self._codes: dict[Entry, Code] = {}  # of the files that have the final code, as each wrote it
+        self._same_family = {files[-1]}  # the files that have the final code, but for the overrides
         self.faithful: list[Entry] = []  # the files that have the final code and channel
         for count, file in enumerate(files[:-1], 1):
             try:
                 earlier, its_channels = read_code(files[:count])
-                if same_code(earlier, code):
-                    self._codes[file] = earlier
-                    self.faithful += [file] * (set(its_channels) == set(channels))
+                if same_code(earlier, code) and set(its_channels) == set(channels):
+                    self.faithful.append(file)
+                if same_code(read_code([*files[:count], files[-1]])[0] if overridden else earlier, code):
+                    self._same_family.add(file)
             except (InputError, RecursionError):
                 continue  # it has no code until a later file completes it
-        self._codes[files[-1]] = code
         self.faithful.append(files[-1])
+        self._same_family.update(files[-2:] if overridden else ())
         self._authors = {table.get("id").strip(): file for file in files for table in file.listed("claim")}
         self._altered: set[str] = set()
 
@@ -42,7 +43,7 @@ class Inheritance:
         kept = {
             claim.id: claim
             for claim in claims
-            if self._authors[claim.id] in self._codes or not isinstance(claim.statement, Redundancy)
+            if self._authors[claim.id] in self._same_family or not isinstance(claim.statement, Redundancy)
         }
         for file in self.faithful[:-1]:
             self._altered |= self._altered_claims(file, kept)

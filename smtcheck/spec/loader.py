@@ -1,6 +1,7 @@
 """Find a spec's files, and read them into a `Spec`."""
 
 import hashlib
+import json
 from collections.abc import Sequence as Ordered
 from dataclasses import replace
 from pathlib import Path
@@ -12,7 +13,8 @@ from smtcheck.spec.code_reader import latest, read_code
 from smtcheck.spec.document import Entry, quoted, read_document, suggestion
 from smtcheck.spec.erratum_reader import read_errata
 from smtcheck.spec.inheritance import Inheritance
-from smtcheck.spec.model import Claim, Source, Spec
+from smtcheck.spec.model import Claim, Overrides, Source, Spec
+from smtcheck.spec.overrides import applicable, as_file
 from smtcheck.spec.schema import validate
 from smtcheck.spec.slips import find_slips
 from smtcheck.spec.text import decode, likely_encodings, looks_like, tidy
@@ -34,19 +36,25 @@ def bundled_spec(name: str) -> Spec:
     return load_spec(_BUNDLED / f"{name}.toml")
 
 
-def load_spec(reference: str | Path) -> Spec:
-    """Read a path or a bundled name."""
+def load_spec(reference: str | Path, overrides: Overrides = (), only_known: bool = False) -> Spec:
+    """Read a path or a bundled name. With `only_known`, overrides of names that it does not define are dropped."""
     path = _locate(str(reference), Path())
     text, guessed = decode(_read(path), path.name)
-    return _with_ancestors(Source(path.name, text), guessed, path.parent, [path.resolve()])
+    sources, files = _with_ancestors(Source(path.name, text), guessed, path.parent, [path.resolve()])
+    return _spec(sources, files, applicable(overrides, files[::-1]) if only_known else overrides)
 
 
-def spec_from_text(text: str, name: str = "spec.toml") -> Spec:
+def spec_from_text(text: str, name: str = "spec.toml", overrides: Overrides = ()) -> Spec:
     """What the text extends is sought from the working directory."""
-    return _with_ancestors(Source(name, tidy(text)), False, Path(), [])
+    return _spec(*_with_ancestors(Source(name, tidy(text)), False, Path(), []), overrides)
 
 
-def spec_from_sources(sources: Ordered[Source]) -> Spec:
+def with_overrides(spec: Spec, overrides: Overrides) -> Spec:
+    """The spec with these overrides in place of its own."""
+    return replace(_spec(spec.sources, [_document(s, False) for s in spec.sources], overrides), notices=spec.notices)
+
+
+def spec_from_sources(sources: Ordered[Source], overrides: Overrides = ()) -> Spec:
     """Rebuild a spec from `Spec.sources`, touching no file.
 
     An earlier release may have accepted what is now refused as a slip. Here it keeps its reading, with a warning.
@@ -59,11 +67,12 @@ def spec_from_sources(sources: Ordered[Source]) -> Spec:
             raise file.error("this file extends nothing, yet another is stored with it")
     if "extends" in files[-1]:
         raise files[-1]["extends"].error("the file that this extends is not stored with it")
-    return _spec(sources, files, stored=True)
+    return _spec(sources, files, overrides, stored=True)
 
 
 def spec_digest(spec: Spec) -> str:
-    return hashlib.sha256("\0".join(source.text for source in spec.sources).encode()).hexdigest()
+    texts = [source.text for source in spec.sources] + [json.dumps(spec.overrides)] * bool(spec.overrides)
+    return hashlib.sha256("\0".join(texts).encode()).hexdigest()
 
 
 def select_claims(spec: Spec, wanted: Ordered[str]) -> tuple[Claim, ...]:
@@ -77,7 +86,7 @@ def select_claims(spec: Spec, wanted: Ordered[str]) -> tuple[Claim, ...]:
     return tuple(claim for claim in spec.claims if not wanted or any(is_under(claim.id, name) for name in wanted))
 
 
-def _with_ancestors(source: Source, guessed: bool, folder: Path, seen: list[Path]) -> Spec:
+def _with_ancestors(source: Source, guessed: bool, folder: Path, seen: list[Path]) -> tuple[list[Source], list[Entry]]:
     sources, files = [source], [_document(source, guessed)]
     while "extends" in files[-1]:
         with files[-1]["extends"].blamed():
@@ -97,7 +106,7 @@ def _with_ancestors(source: Source, guessed: bool, folder: Path, seen: list[Path
         sources.append(Source(name, text))
         files.append(_document(sources[-1], guessed))
         seen, folder = [*seen, path.resolve()], path.parent
-    return _spec(sources, files)
+    return sources, files
 
 
 def _locate(reference: str, folder: Path) -> Path:
@@ -141,10 +150,12 @@ def _document(source: Source, guessed: bool) -> Entry:
     return document
 
 
-def _spec(sources: Ordered[Source], files: list[Entry], stored: bool = False) -> Spec:
+def _spec(sources: Ordered[Source], files: list[Entry], overrides: Overrides, stored: bool = False) -> Spec:
+    notices = tuple(_guess(source) for source, file in zip(sources, files, strict=True) if file.file.guessed)[::-1]
     files = files[::-1]
+    files += [as_file(overrides, files)] if overrides else []
     code, channels = read_code(files)
-    inheritance = Inheritance(files, code, channels)
+    inheritance = Inheritance(files, code, channels, bool(overrides))
     claims, faithful = inheritance.claims(read_claims(files, code, channels)), inheritance.faithful
     spec = Spec(
         Path(sources[0].name).stem,
@@ -154,9 +165,10 @@ def _spec(sources: Ordered[Source], files: list[Entry], stored: bool = False) ->
         channels,
         claims,
         tuple(sources),
-        tuple(_guess(source) for source, file in zip(sources[::-1], files, strict=True) if file.file.guessed),
+        notices,
         errata=read_errata(inheritance, claims),
         not_checked=tuple(entry.value for file in faithful for entry in file.listed("not_checked")),
+        overrides=overrides,
     )
     slips = find_slips(spec, files)
     for slip in slips:

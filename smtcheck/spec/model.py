@@ -10,6 +10,7 @@ from smtcheck.spec.syntax import Expr
 Length: TypeAlias = int | Literal["all"]
 Word: TypeAlias = tuple[int, ...]
 Pattern: TypeAlias = tuple[int | str, ...]
+Overrides: TypeAlias = tuple[tuple[str, str], ...]  # names of definitions, each with the text that replaces its value
 ERASED, MARK = -1, -2  # what a received word may hold besides symbols
 SEVERITIES = ("false statement", "gap in a proof", "misprint", "remark")  # worst first
 
@@ -246,6 +247,7 @@ class Spec:
     warnings: tuple[str, ...] = field(default=(), compare=False)  # likely slips, each as "place: cause"
     errata: tuple[Erratum, ...] = ()
     not_checked: tuple[str, ...] = ()  # what the claims leave out of the paper
+    overrides: Overrides = ()
 
     def claim(self, claim_id: str) -> Claim:
         for claim in self.claims:
