@@ -10,8 +10,7 @@ def fill_cache() -> None:
     from smtcheck.solvers.enumeration.lists import find_list
 
     load_checker()
-    for method in ("classes", "received"):
-        find_list(load_spec("vt").claims[0].statement, 4, 1, method)
+    find_list(load_spec("vt").claims[0].statement, 4, 1, "compiled")
 
 
 def load_checker() -> None:

@@ -39,6 +39,7 @@ class Residues:
     def __init__(self, code: Code, n: int, fixed_residues: bool = True) -> None:
         self._code, self._n, self.unrolled = code, n, unroll_code(code, n, fixed_residues)
         self._program = Program([self.unrolled.fault, self.unrolled.admitted, *self.unrolled.residues])
+        self.operations = len(self._program.nodes)
         most = max(1, min(_BLOCK_WORDS, _BLOCK_BYTES // (self._program.row_bytes + 1)))
         self.free = max(k for k in range(min(n, 20) + 1) if code.alphabet**k <= most)
         self.block_shape = (code.alphabet,) * self.free or (1,)

@@ -1,4 +1,4 @@
-"""The inner loops of the large searches. The spec reaches them only as arrays, so Numba compiles them once for all.
+"""The sieve for large searches. The spec reaches them only as arrays, so Numba compiles them once for all.
 
 They stand in one file because Numba's cache notices changes to a function's own file alone.
 """
@@ -10,14 +10,11 @@ import numba
 import numpy as np
 
 from smtcheck.kernel.compiling import Compiled
-from smtcheck.solvers.enumeration.packing import CHANGE, CUT, LOWER, PUT, SWAP
 from smtcheck.vectors.columns import Column
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
 # Numba compiles a callee again for each literal argument, unless it is cast.
 _int64 = cast(Callable[[object], int], np.int64)
-_COUNT_BITS = 7  # enough for the largest list size, plus one
-_COUNT_MASK = (1 << _COUNT_BITS) - 1
 _LANES = 256
 _BATCH = 8 * _LANES
 
@@ -29,178 +26,6 @@ def _entry(function: _Function) -> _Function:
 def _compiled(function: _Function) -> _Function:
     """Cached as part of each entry that calls it. Python cannot call it, which halves the time to compile."""
     return cast(_Function, numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(function))
-
-
-@_compiled
-def _slots_for(values: int) -> int:
-    slots = 16
-    while slots < 3 * values:
-        slots *= 2
-    return slots
-
-
-@_compiled
-def _clear(table: Column, slots: int) -> None:
-    for slot in range(np.uint64(slots)):
-        table[slot] = 0
-
-
-@_compiled
-def _tally(table: Column, slots: int, value: int) -> int:
-    """Count a positive value in a table that has an empty slot left, and return its count. Values are kept whole."""
-    slot = (value * 0x1E3779B97F4A7C15 >> 36) & slots - 1
-    while table[np.uint64(slot)] != 0 and table[np.uint64(slot)] >> _COUNT_BITS != value:
-        slot = slot + 1 & slots - 1
-    count = min((table[np.uint64(slot)] & _COUNT_MASK) + 1, _COUNT_MASK)
-    table[np.uint64(slot)] = value << _COUNT_BITS | count
-    return count
-
-
-@_compiled
-def _outcomes(word: int, length: int, kind: int, size: int, q: int, bits: int, out: Column) -> int:
-    """Write the words that one instruction makes of `word`, each once, and return how many."""
-    mask, count = (1 << bits) - 1, 0
-    if kind == CUT:
-        for place in range(length - size + 1):
-            rest = word >> place * bits
-            out[count] = word & (1 << place * bits) - 1 | rest >> size * bits << place * bits
-            count += place == length - size or (rest ^ rest >> size * bits) & mask != 0
-    elif kind == PUT:
-        blocks = 1
-        for _ in range(size):
-            blocks *= q
-        for number in range(blocks):
-            block = _packed(number, size, q, bits)
-            for place in range(length + 1):
-                rest = word >> place * bits
-                out[count] = word & (1 << place * bits) - 1 | (rest << size * bits | block) << place * bits
-                count += place == length or (rest ^ block) & mask != 0
-    else:
-        out[0], count = word, 1
-        for place in range(length - size + 1):
-            symbol = word >> place * bits & mask
-            if kind == CHANGE:
-                for other in range(q - 1):
-                    out[count] = word ^ (symbol ^ other + (other >= symbol)) << place * bits
-                    count += 1
-            elif kind == SWAP:
-                difference = symbol ^ word >> (place + 1) * bits & mask
-                out[count] = word ^ (difference << bits | difference) << place * bits
-                count += difference != 0
-            else:
-                out[count] = word ^ 1 << place * bits
-                count += symbol == (1 if kind == LOWER else 0)
-    return count
-
-
-@_compiled
-def _packed(number: int, length: int, q: int, bits: int) -> int:
-    if q == 1 << bits:
-        return number
-    word = 0
-    for place in range(length):
-        word |= number % q << place * bits
-        number //= q
-    return word
-
-
-@_compiled
-def _expand(word: int, length: int, routes: Column, q: int, bits: int, rows: Column, seen: Column) -> int:
-    """Write the distinct words that the routes make of `word` into `rows[0]`, and return how many."""
-    ball, current, following, made = rows[0], rows[1], rows[2], rows[3]
-    if len(routes) == 1 and routes.shape[1] == 2:
-        return _outcomes(word, length, routes[0, 0, 0], routes[0, 0, 1], q, bits, ball)
-    total = 0
-    for route in range(len(routes)):
-        current[0], count, size, step = word, 1, length, 0
-        while routes[route, step, 0] >= 0:
-            kind, width = routes[route, step, 0], routes[route, step, 1]
-            if count == 1:
-                kept = _outcomes(current[0], size, kind, width, q, bits, following)
-            else:
-                ways = size + 2 << (bits * width - (q == 2) if kind in (PUT, CHANGE) else 0)
-                slots = min(_slots_for(count * ways), len(seen))
-                kept = 0
-                _clear(seen, slots)
-                for k in range(count):
-                    for j in range(_outcomes(current[k], size, kind, width, q, bits, made)):
-                        following[kept] = made[j]
-                        kept += _tally(seen, slots, made[j]) == 1
-            current, following, count, step = following, current, kept, step + 1
-            size += width if kind == PUT else -width if kind == CUT else 0
-        for k in range(count):
-            ball[total + k] = current[k]
-        total += count
-    if len(routes) > 1:
-        slots, count, total = _slots_for(total), total, 0
-        _clear(seen, slots)
-        for k in range(count):
-            ball[total] = ball[k]
-            total += _tally(seen, slots, ball[k]) == 1
-    return total
-
-
-@_entry
-def search_received(
-    keys: Column, q: int, bits: int, size: int,
-    routes: Column, most: int, length: int, first: int, last: int, suspects: Column,
-) -> int:  # fmt: skip
-    """Name each received word, from the `first` to before the `last`, that has over `size` preimages with one key."""
-    rows, seen = np.empty((4, most + 1), np.int64), np.empty(_slots_for(most), np.int64)
-    ball, found = rows[0], 0
-    for number in range(first, last):
-        received = _packed(number, length, q, bits) | 1 << length * bits
-        count = _expand(received, length, routes, q, bits, rows, seen)
-        slots = _slots_for(count)
-        _clear(seen, slots)
-        for k in range(count):
-            ball[k] = keys[np.uint64(ball[k] & len(keys) - 1)]  # apart from the tally, so that cache misses overlap
-        for k in range(count):
-            if ball[k] != 0 and _tally(seen, slots, ball[k]) > size:
-                suspects[found] = received
-                found += 1
-                break
-        if found == len(suspects):
-            break
-    return found
-
-
-@_compiled
-def _tally_balls(
-    words: Column, n: int, q: int, bits: int, size: int, routes: Column, typical: int,
-    rows: Column, seen: Column, table: Column, suspects: Column, found: int,
-) -> int:  # fmt: skip
-    """Add to the suspects each word that lies in over `size` of these words' balls, and return their new number.
-
-    If the table would fill, the received words are split by a hash, and taken a part at a time.
-    """
-    slots = min(_slots_for(len(words) * typical), len(table))
-    parts, part, ball = 1 + 2 * len(words) * typical // len(table), 0, rows[0]
-    while part < parts:
-        filled = 0
-        _clear(table, slots)
-        for word in words:
-            for k in range(_expand(word & (1 << n * bits) - 1 | 1 << n * bits, n, routes, q, bits, rows, seen)):
-                if parts > 1 and (ball[k] * 0x2545F4914F6CDD1D >> 33 & 0x7FFFFFFF) * parts >> 31 != part:
-                    continue
-                count = _tally(table, slots, ball[k])
-                filled += count == 1
-                if count == size + 1:
-                    suspects[found] = ball[k]
-                    found += 1
-                    if found == len(suspects):
-                        return found
-                if 8 * filled > 7 * slots:
-                    break
-            if 8 * filled > 7 * slots:
-                break
-        if 8 * filled <= 7 * slots:
-            part += 1
-        elif slots < len(table):
-            slots *= 2
-        else:
-            parts, part = 2 * parts, 0
-    return found
 
 
 @_compiled
@@ -324,35 +149,33 @@ def _list_triples(pairs: Column, close: Column, first: int, last: int, triples: 
 
 
 @_entry
-def search_classes(
-    entries: Column, n: int, q: int, bits: int, size: int, routes: Column, most: int, typical: int, table_slots: int,
-    pair_states: Column, triple_states: Column, unrolled: bool, paired: int, suspects: Column,
-) -> int:  # fmt: skip
-    """Name each received word that comes from over `size` entries with one key. The entries are sorted.
+def sieve_classes(
+    entries: Column, word_bits: int, symbols: int, bits: int, size: int,
+    pair_states: Column, triple_states: Column, unrolled: bool, paired: int, kept: Column,
+) -> None:  # fmt: skip
+    """Set `kept` for each entry that may be in a crowd, and for all of a class of over `paired` words.
 
-    In a class of up to `paired` words, the first word of such a list is close to `size` later ones, and to each two of
-    them together. Only then are their balls worked out.
+    The first word of a crowd is close to `size` later ones, and to each two of them together.
     """
-    rows, seen = np.empty((4, most + 1), np.int64), np.empty(_slots_for(most), np.int64)
-    table, room = np.empty(table_slots, np.int64), paired + _BATCH + 64 & -32
-    group, close, plans = np.empty(room, np.int64), np.empty(room, np.int64), np.empty((room, 6), np.int64)
+    room = paired + _BATCH + 64 & -32
+    close, plans = np.empty(room, np.int64), np.empty((room, 6), np.int64)
     heads, pairs, triples = np.empty(room, np.uint32), np.empty((2, room), np.uint32), np.empty((3, room), np.uint32)
     # Rows a power of two apart would share cache sets.
     work = np.empty((max(len(pair_states), len(triple_states)) + 1, _LANES + 16), np.uint32)
     for k in range(_LANES):
         work[0, k] = 0xFFFFFFFF
     far_eights = np.empty(room // 8, np.int64)
-    far, symbols, found, end = far_eights.view(np.uint8), min(n, 32 // bits), _int64(0), 0
-    while end < len(entries) and found < len(suspects):
+    far, end = far_eights.view(np.uint8), 0
+    while end < len(entries):
         start = end
-        while end < len(entries) and entries[end] >> n * bits == entries[start] >> n * bits:
+        while end < len(entries) and entries[end] >> word_bits == entries[start] >> word_bits:
             end += 1
         members, last = end - start, _int64(0)
         if members <= size:
             continue
         if members > paired:
-            words = entries[start:end]
-            found = _tally_balls(words, n, q, bits, size, routes, typical, rows, seen, table, suspects, found)
+            for k in range(start, end):
+                kept[k] = True
             continue
         for k in range(members):
             heads[k] = entries[start + k]
@@ -383,10 +206,7 @@ def search_classes(
                 close_triples = 0
                 for j in range(before, after):
                     close_triples += far[j] == 0
-                if found < len(suspects) and (before == after or close_triples >= size * (size - 1) // 2):
-                    group[0] = entries[entry]
+                if before == after or close_triples >= size * (size - 1) // 2:
+                    kept[entry] = True
                     for j in range(own, past):
-                        group[1 + j - own] = entries[entry + 1 + close[j] - offset]
-                    words = group[: 1 + past - own]
-                    found = _tally_balls(words, n, q, bits, size, routes, typical, rows, seen, table, suspects, found)
-    return found
+                        kept[entry + 1 + close[j] - offset] = True

@@ -1,16 +1,29 @@
-"""A key for every word, a block at a time. Words of one class have one key; other words rarely share it."""
+"""Codewords as numbers, each with a key. Words of one class have one key; other words rarely share it."""
 
-from functools import cached_property
+from collections.abc import Sequence
 from random import Random
 
 import numpy as np
 
-from smtcheck.solvers.enumeration import packing
 from smtcheck.spec.model import Code, Word
-from smtcheck.vectors.batches import Residues
+from smtcheck.vectors.batches import Classified, Residues
 from smtcheck.vectors.columns import Column
 
 _PRIME = 2**61 - 1
+
+
+def symbol_bits(alphabet: int) -> int:
+    return (alphabet - 1).bit_length()
+
+
+def numbers(symbols: Sequence[Column], radix: int) -> Column:
+    """The words that have these columns of symbols, as numbers with the first symbol lowest."""
+    return sum((column.astype(np.int64) * radix**k for k, column in enumerate(symbols)), np.zeros(1, np.int64)).ravel()
+
+
+def symbols_of(words: Column, n: int, bits: int) -> list[Column]:
+    """The reverse, for a radix of 2^bits."""
+    return [(words >> bits * k & (1 << bits) - 1).astype(np.int8) for k in range(n)]
 
 
 def mixed(residues: list[Column], shape: tuple[int, ...]) -> Column:
@@ -22,23 +35,22 @@ def mixed(residues: list[Column], shape: tuple[int, ...]) -> Column:
     return keys.ravel()
 
 
-class Keys:
-    def __init__(self, code: Code, n: int) -> None:
-        self._code, self._n, self._batch = code, n, Residues(code, n)
-        self._bits = packing.symbol_bits(code.alphabet)
-        self.prefixes = self._batch.prefixes()
-        self._first_block = self._batch.block_symbols(self.prefixes[0])
+def keyed(words: Column, classified: Classified, shape: tuple[int, ...]) -> tuple[Column, Column]:
+    """Those of the words that are codewords, and their keys."""
+    keys = mixed(classified.residues, shape)
+    if classified.admitted.all():
+        return words, keys
+    admitted = np.flatnonzero(np.broadcast_to(classified.admitted, shape))
+    return words.take(admitted), keys.take(admitted)
 
-    @cached_property
-    def _suffixes(self) -> Column:
-        return packing.pack_columns(self._first_block, self._bits).ravel()
+
+class Keys:
+    def __init__(self, code: Code, n: int, radix: int) -> None:
+        self._batch, self._radix = Residues(code, n), radix
+        self.prefixes = self._batch.prefixes()
+        self._suffixes = numbers(self._batch.block_symbols(self.prefixes[0]), radix)
 
     def block(self, prefix: Word) -> tuple[Column, Column]:
-        """The admitted words with this prefix, packed without the mark, and their keys."""
-        words = self._suffixes | sum(symbol << self._bits * k for k, symbol in enumerate(prefix))
-        keys = mixed(self._batch.of_block(prefix), self._batch.block_shape)
-        if self._code.exclude_constant and len(set(prefix)) <= 1:
-            ones = sum(1 << self._bits * k for k in range(self._n))
-            admitted = words != (words & (1 << self._bits) - 1) * ones
-            return words[admitted], keys[admitted]
-        return words, keys
+        """The codewords with this prefix, and their keys."""
+        words = self._suffixes + sum(symbol * self._radix**k for k, symbol in enumerate(prefix))
+        return keyed(words, self._batch.of_block(prefix), self._batch.block_shape)

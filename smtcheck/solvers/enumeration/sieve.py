@@ -1,40 +1,47 @@
-"""Set aside, in NumPy alone, the words that are in no long list. For middling sizes this is quicker than loading Numba.
+"""Set aside the words that are in no crowd, without making their error balls.
 
-Each word of a list that is too long is close to at least `size` other words of its class, in the sense of closeness.py.
-Usually few words are, and the small search can take them.
+Each word of a crowd is close to at least `size` other words of its class, in the sense of closeness.py. Usually few
+words are. For middling sizes NumPy finds them sooner than Numba can load.
 """
 
 import numpy as np
 
-from smtcheck.solvers.enumeration import closeness, packing, strategy
-from smtcheck.solvers.enumeration.classes import sorted_passes
+from smtcheck.solvers.enumeration.closeness import alignment_table, mismatch_budgets
+from smtcheck.solvers.enumeration.keys import symbol_bits
 from smtcheck.spec.model import ListBound
 from smtcheck.vectors.columns import Column, run_starts
 
+PIECES = {"sieve": 2**20, "compiled": 2**18}  # words for one call
 _BLOCK = 2**15  # words at a time, so that the work stays in the processor's cache
 
 
-def crowded_words(bound: ListBound, n: int) -> Column | None:
-    """A row of symbols for each word that may be in a long list, or None if they are too many for the small search."""
-    q, channels = bound.code.alphabet, strategy.acting_channels(bound, n)
-    bits, states = packing.symbol_bits(q), closeness.alignment_table(channels, 2).tolist()
-    _, made, _ = strategy.ball_sizes(list(map(packing.forward, channels)), n, q)
-    if len(states) == 1:  # the alignment has too many states
-        return None
-    kept, count = [np.zeros(0, np.uint32)], 0
-    for entries in sorted_passes(bound.code, n, 1):
-        words = (entries & (1 << n * bits) - 1).astype(np.uint32)
+class Sieve:
+    def __init__(self, bound: ListBound, n: int) -> None:
+        self._n, self._size, self._bits = n, bound.size, symbol_bits(bound.code.alphabet)
+        self._pairs = alignment_table(bound.channels, 2)
+        self._triples = alignment_table(bound.channels, 3) if bound.size > 1 else self._pairs[:1]
+        self._unrolled = self._bits == 1 and mismatch_budgets(bound.channels, 2) == [2, 2]
+        self.states = len(self._pairs) - 1
+
+    def kept(self, entries: Column, paired: int, compiled: bool) -> Column:
+        """Of sorted entries, those that may be in a crowd. A class of over `paired` words is kept whole."""
+        n, bits, size, kept = self._n, self._bits, self._size, np.zeros(len(entries), bool)
+        symbols = min(n, 32 // bits)  # words are judged by as much as fits in 32 bits
+        if compiled:
+            from smtcheck.solvers.enumeration.compiled import sieve_classes  # loads Numba
+
+            tables = self._pairs, self._triples, self._unrolled
+            sieve_classes(entries, n * bits, symbols, bits, size, *tables, paired, kept)
+            return entries[kept]
+        words, states = entries.astype(np.uint32), self._pairs.tolist()
         (starts,) = run_starts(entries >> n * bits).nonzero()
         sizes = np.diff(starts, append=len(entries))
-        for size in np.unique(sizes[sizes > bound.size]).tolist():
-            firsts, step = starts[sizes == size], max(1, _BLOCK // size)
+        for members in np.unique(sizes[sizes > size]).tolist():
+            firsts, step = starts[sizes == members], max(1, _BLOCK // members)
             for first in range(0, len(firsts), step):
-                classes = words[np.arange(size)[:, None] + firsts[first : first + step]]
-                kept.append(classes[_neighbours(classes, n, bits, states) >= bound.size])
-                count += len(kept[-1])
-                if count * made * 2 > strategy.SMALL_ROWS:
-                    return None
-    return (np.concatenate(kept)[:, None] >> np.arange(n) * bits & (1 << bits) - 1).astype(np.int8)
+                classes = np.arange(members)[:, None] + firsts[first : first + step]
+                kept[classes] = members > paired or _neighbours(words[classes], symbols, bits, states) >= size
+        return entries[kept]
 
 
 def _neighbours(classes: Column, n: int, bits: int, states: list[list[int]]) -> Column:

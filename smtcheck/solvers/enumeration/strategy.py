@@ -1,102 +1,109 @@
-"""Pick the cheapest search for a list bound. The costs are rough nanoseconds; they never affect an answer."""
+"""Plan the search for a list bound, from a sample of words. The costs are rough nanoseconds, and affect no answer."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal
 
+import numpy as np
+
 from smtcheck.errors import OutOfReachError
-from smtcheck.solvers.enumeration import closeness, packing
+from smtcheck.solvers.enumeration.balls import BALL, Balls, distinct
+from smtcheck.solvers.enumeration.classes import PASS_WORDS, sample_entries
+from smtcheck.solvers.enumeration.keys import numbers, symbol_bits
+from smtcheck.solvers.enumeration.sieve import Sieve
 from smtcheck.solvers.enumeration.threads import THREADS
-from smtcheck.spec.model import Channel, ListBound
-from smtcheck.transducer.preimages import preimage_bound
+from smtcheck.spec.model import ListBound
 from smtcheck.vectors.batches import Residues
 
 WORDS = 2**32
 WORD_BITS = 36
-RECEIVED_BITS = 55
-BALL = 2**19
-TABLE_BITS = 28  # 4 bytes a word
-PASS_WORDS = 2**26  # 8 bytes a word
+TABLE_WORDS = 2**28  # 4 bytes each
+ROWS = 2**25  # of error balls, held at once by all threads together
 PAIRED_CLASS = 2**14
-_SIEVED_WORDS, _SIEVED_BITS = 2**22, 30
-SMALL_ROWS = 2**23
+_BATCH_ROWS, _SAMPLED_ROWS, _SAMPLED_WORDS, _TRIED_WORDS = 2**20, 2**16, 2**12, 2**16
 
-_LOAD_NUMBA = 6e8
-_SMALL_ROW, _KEY, _SORT, _LOOKUP, _FAR_LOOKUP = 40, 10, 25, 8, 60
-_MADE, _STATE = 4, 0.12
-_SIEVED_STATE = 1.5
+_START, _LOAD_NUMBA = 5e6, 6e8
+_KEY, _NODE, _SORT = 8, 0.1, 15  # a word
+_ROW, _LOOKUP, _EXTENSION, _WIDE = 10, 5, 50, 40  # a row; the last is a factor for rows past 64 bits
+_STATE = {"sieve": 1.0, "compiled": 0.12}  # a pair of words
 
-Method = Literal["small", "sieve", "classes", "received"]
+Method = Literal["balls", "sieve", "compiled"]
 
 
 @dataclass(frozen=True)
 class Strategy:
-    method: Method
-    seconds: float
+    balls: Balls
+    ball: float  # its usual size
+    codewords: float
+    at_once: int  # so many words have their balls made together
+    threads: int
+    seconds: float = 0
+    method: Method = "balls"
+    paired: int = 0  # the sieve leaves larger classes alone
+    tried_first: int = 0  # so many words
+
+    @property
+    def room(self) -> int:
+        """For the rows of one thread."""
+        return ROWS // self.threads // (8 if self.balls.bits > WORD_BITS else 1)
+
+    def parts(self, words: float) -> int:
+        return max(1, math.ceil(1.2 * words * self.ball / self.room))
 
 
-def acting_channels(bound: ListBound, n: int) -> list[Channel]:
-    return [channel for channel in dict.fromkeys(bound.channels) if channel.deletions + channel.burst <= n]
-
-
-def by_growth(channels: list[Channel]) -> dict[int, list[Channel]]:
-    return {channel.growth: [c for c in channels if c.growth == channel.growth] for channel in channels}
-
-
-def ball_sizes(routes: list[packing.Route], length: int, q: int) -> tuple[int, float, float]:
-    """As `route_sizes`, for the union."""
-    most, made, typical = zip(*(packing.route_sizes(route, length, q) for route in routes), strict=True)
-    return sum(most), sum(made), sum(typical)
-
-
-def paired_class(states: int, made: float, typical: float) -> int:
-    """Up to what size a class is cheaper to compare pair by pair than to tally ball by ball."""
-    break_even = 2 * (made * _MADE + typical * _LOOKUP) / ((states + 8) * _STATE)
-    return min(int(break_even), PAIRED_CLASS) if states > 1 else 0
-
-
-def options(bound: ListBound, n: int, cores: int) -> list[Strategy]:
-    """Every search that fits in memory."""
-    q, channels = bound.code.alphabet, acting_channels(bound, n)
-    bits = packing.symbol_bits(q)
+@lru_cache(maxsize=16)
+def choose(bound: ListBound, n: int, cores: int, method: Method | None = None) -> Strategy:
+    q, bits = bound.code.alphabet, symbol_bits(bound.code.alphabet)
     if n * bits > WORD_BITS or q**n > WORDS:
         longest = max(k for k in range(WORD_BITS // bits + 1) if q**k <= WORDS)
         raise OutOfReachError(f"enumeration over an alphabet of {q} is limited to n = {longest}")
-    if not channels:
-        return [Strategy("small", 0.0)]
-    received_bits = bits * (n + max(0, *(channel.growth for channel in channels)))
-    if received_bits > RECEIVED_BITS:
-        raise OutOfReachError(f"a received word passes enumeration's limit of {RECEIVED_BITS} bits")
-    words, threads = q**n, max(1, min(cores, THREADS))
-    most, made, typical = ball_sizes(list(map(packing.forward, channels)), n, q)
-    batch = Residues(bound.code, n)
-    keys, crowd = words * (_KEY + 10 * len(bound.code.checks)), max(1.0, words * batch.chance_of_one_class())
-    costs: dict[Method, float] = {}
-    if words * made * 2 <= SMALL_ROWS and words.bit_length() + received_bits < 62:
-        costs["small"] = 5e6 + words * made * _SMALL_ROW
-    judgeable = all(sum(preimage_bound(c, q, n) for c in group) <= BALL for group in by_growth(channels).values())
-    if judgeable and most <= BALL and crowd <= PASS_WORDS // 2:
-        passes = -(-words // PASS_WORDS)
-        states = len(closeness.alignment_table(channels, 2))
-        each = made * _MADE * -(-crowd * typical // 2**21) + typical * (_LOOKUP if crowd < 999 else _FAR_LOOKUP)
-        if crowd <= paired_class(states, made, typical):
-            each = crowd / 2 * (states + 8) * _STATE + 100
-        costs["classes"] = _LOAD_NUMBA + words * _SORT + (passes * keys + words * each) / threads
-        if states > 1 and words <= _SIEVED_WORDS and n * bits <= _SIEVED_BITS and received_bits <= WORD_BITS:
-            costs["sieve"] = 2e7 + keys + words * (_SORT + crowd / 2 * states * _SIEVED_STATE)
-    groups = [(n + growth, list(map(packing.backward, group))) for growth, group in by_growth(channels).items()]
-    sizes = [(q**length, *ball_sizes(routes, length, q)) for length, routes in groups]
-    if judgeable and n * bits <= TABLE_BITS and all(size[1] <= BALL for size in sizes):
-        visits = sum(count * (50 + undone * _MADE + left * _LOOKUP) for count, _, undone, left in sizes)
-        costs["received"] = _LOAD_NUMBA + (2 * keys + visits) / threads
-    return [Strategy(method, cost / 1e9) for method, cost in costs.items()]
+    balls, batch, threads = Balls(bound.channels, bound.code, n), Residues(bound.code, n), max(1, min(cores, THREADS))
+    if bound.detects and balls.radix**n > TABLE_WORDS:
+        raise OutOfReachError(f"enumeration is limited to {TABLE_WORDS} words for a claim that errors are detected")
+    share, chance = batch.sampled_chances()
+    made, ball = _sampled_ball(balls, q, n)
+    codewords, crowd = q**n * share, max(1.0, q**n * chance / (share or 1))  # the usual size of a codeword's class
+    listing = q**n * (_KEY + _NODE * batch.operations) / threads
+    wide = _WIDE if balls.bits + math.log2(crowd) > 62 else 1
+    at_once = max(1, min(int(_BATCH_ROWS / made), 2 ** max(62 - balls.bits, 8) // 2))
+    plain = Strategy(balls, ball, codewords, at_once, threads)
+    if bound.detects:
+        cost = _START + listing + codewords * made * _LOOKUP * wide / threads
+        return replace(plain, at_once=4 * at_once, seconds=cost / 1e9)
+
+    if crowd > PASS_WORDS // 2:
+        raise OutOfReachError(f"a class passes enumeration's limit of {PASS_WORDS // 2} words")
+    plain = replace(plain, threads=max(1, threads // plain.parts(crowd)))
+    if bound.reads > 1 and plain.parts(crowd) > 2:
+        raise OutOfReachError(f"the error balls of a class pass enumeration's limit of {plain.room} words")
+    listing = _START + listing * math.ceil(1.1 * codewords / PASS_WORDS or 1) + codewords * _SORT
+    each = made * _ROW * (1 + plain.parts(crowd)) / 2 * wide
+    if bound.reads > 1:
+        each += ball * _EXTENSION * (1 + min(crowd, crowd * ball * q / q**n * n) / 2)
+    in_balls = codewords * min(1, (crowd - 1) / bound.size) * each / plain.threads
+    options = [replace(plain, seconds=(listing + in_balls) / 1e9)]
+    sieve = Sieve(bound, n)
+    if sieve.states and (method or (in_balls > 4 * _START and crowd < min(PAIRED_CLASS, each))):
+        sample = sample_entries(bound.code, n, _SAMPLED_WORDS)
+        left = min(1, 2 * len(sieve.kept(sample, _SAMPLED_WORDS // 16, compiled=False)) / max(len(sample), 1))
+        sieves: list[tuple[Method, float]] = [("sieve", 4 * _START), ("compiled", _LOAD_NUMBA)]
+        for name, start in sieves:
+            pair = (sieve.states + 8) * _STATE[name]
+            cost = listing + start + codewords * crowd / 2 * pair / threads + left * in_balls
+            paired = PAIRED_CLASS if method else min(int(2 * each / pair), PAIRED_CLASS)
+            options.append(replace(plain, seconds=cost / 1e9, method=name, paired=paired))
+    best = min(options, key=lambda option: (option.method != method, option.seconds))
+    tried = min(int(best.seconds * 1e9 / 30 / (made * _ROW * wide)), _TRIED_WORDS, q**n // 16)
+    return replace(best, tried_first=0 if method or best.seconds < 0.1 else tried)
 
 
-@lru_cache(maxsize=64)
-def choose(bound: ListBound, n: int, cores: int) -> Strategy:
-    if fitting := options(bound, n, cores):
-        return min(fitting, key=lambda strategy: strategy.seconds)
-    raise OutOfReachError(
-        f"an error ball, forwards or backwards, may pass enumeration's limit of {BALL} words, "
-        f"or a class its limit of {PASS_WORDS // 2}"
-    )
+def _sampled_ball(balls: Balls, q: int, n: int) -> tuple[float, float]:
+    """For a usual word: the rows made on the way to its ball, and the size of the ball."""
+    random, count, size = np.random.default_rng(0), 0, 0
+    for words in (1, 4, 32):
+        if balls.rows_made * words > _SAMPLED_ROWS * max(count, 1):
+            break
+        sample = numbers(list(random.integers(q, size=(n, words))), balls.radix)
+        count, size = count + words, size + len(distinct(balls.rows(sample, 5, words), BALL * words))
+    return 1 + max(balls.rows_made, size) / count, size / count
