@@ -85,7 +85,7 @@ def assert_holds(
     with TemporaryDirectory(prefix="smtcheck-") as folder:
         run = execute(loaded, plan(loaded, claims, n), options, Path(folder), Observer())
     if run.exit_code != 0:
-        from smtcheck.report.assertions import explain_failures
+        from smtcheck.report.formats.assertions import explain_failures
 
         raise AssertionError(explain_failures(run))
 

@@ -13,7 +13,7 @@ from smtcheck.jobs.plan import DEFAULT_TIMEOUT, Options, Question, plan, why_ski
 from smtcheck.jobs.process import Worker
 from smtcheck.jobs.runner import probe
 from smtcheck.pytest_plugin import SKIPPED, WARNING
-from smtcheck.report.assertions import explain_failure, warning_lines
+from smtcheck.report.formats.assertions import explain_failure, warning_lines
 from smtcheck.report.text import claim_lengths
 from smtcheck.results import Result, as_expected
 from smtcheck.spec.loader import load_spec

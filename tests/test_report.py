@@ -24,11 +24,11 @@ from rich.console import Console
 
 from smtcheck.errors import InputError
 from smtcheck.report import FORMATS, print_code, print_summary, render
-from smtcheck.report.conclusion import conclude
+from smtcheck.report.findings.conclusion import conclude
+from smtcheck.report.findings.matrix import matrix_of
+from smtcheck.report.findings.outcomes import outcomes_of
+from smtcheck.report.findings.record import recheck_command
 from smtcheck.report.latex import readable
-from smtcheck.report.matrix import matrix_of
-from smtcheck.report.outcomes import outcomes_of
-from smtcheck.report.record import recheck_command
 from smtcheck.report.text import bytes_text, plain, seconds_text
 from smtcheck.results import Result, Witness
 

@@ -11,7 +11,7 @@ from smtcheck.codes.channel import ball
 from smtcheck.codes.words import word_text
 from smtcheck.kernel.witness import replay
 from smtcheck.report import draw_witness
-from smtcheck.report.diagram import diagram_of
+from smtcheck.report.figures.diagram import diagram_of
 from smtcheck.results import Witness
 from smtcheck.spec.loader import load_spec, spec_from_text
 from smtcheck.spec.model import Channel, Claim, Code, ListBound

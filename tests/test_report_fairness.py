@@ -13,8 +13,8 @@ from test_report import VT_FAILS, flowed, terminal
 
 from smtcheck import api
 from smtcheck.report import FORMATS, render
-from smtcheck.report.assertions import explain_failure
-from smtcheck.report.conclusion import conclude
+from smtcheck.report.findings.conclusion import conclude
+from smtcheck.report.formats.assertions import explain_failure
 from smtcheck.results import ClassSize, Result, Witness
 from smtcheck.spec.loader import load_spec, spec_from_text
 

@@ -7,7 +7,7 @@ import pytest
 from report_samples import HOSTILE, audit_run, held, hostile_run, run_of, scn_run, undecided, vt_spec, with_results
 
 from smtcheck.report import render
-from smtcheck.report.statements import code_of
+from smtcheck.report.formats.html.statements import code_of
 from smtcheck.report.text import plain
 from smtcheck.results import ClassSize, Result
 from smtcheck.spec.loader import spec_from_text

@@ -6,9 +6,9 @@ from xml.etree import ElementTree
 
 import pytest
 
+from smtcheck.report.formats.html.mathematics import Notation
+from smtcheck.report.formats.html.mathml import formula, prose
 from smtcheck.report.latex import readable
-from smtcheck.report.mathematics import Notation
-from smtcheck.report.mathml import formula, prose
 from smtcheck.spec.parser import Vocabulary, parse_expression
 from smtcheck.spec.syntax import Call, Fold, Name, Num, op
 

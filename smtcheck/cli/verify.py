@@ -43,7 +43,7 @@ def verify(
 
 def _account(verification: "Verification") -> list[str]:
     """What was checked, a line for each claim and outcome, then the conclusion."""
-    from smtcheck.report.outcomes import found_at
+    from smtcheck.report.findings.outcomes import found_at
     from smtcheck.report.text import claim_lengths
 
     spec = verification.spec

@@ -9,10 +9,12 @@ from textwrap import wrap
 from rich.console import Console
 from rich.text import Text
 
-from smtcheck.report import record
-from smtcheck.report.conclusion import conclude
-from smtcheck.report.latex import readable
-from smtcheck.report.lines import (
+from smtcheck.report.findings import record
+from smtcheck.report.findings.conclusion import conclude
+from smtcheck.report.findings.matrix import matrix_of
+from smtcheck.report.findings.notices import sections_of
+from smtcheck.report.findings.outcomes import Outcome, grouped, outcomes_of
+from smtcheck.report.formats.terminal.lines import (
     code_lines,
     conclusion_lines,
     matrix_lines,
@@ -21,10 +23,8 @@ from smtcheck.report.lines import (
     section_lines,
     title_lines,
 )
-from smtcheck.report.matrix import matrix_of
-from smtcheck.report.notices import sections_of
-from smtcheck.report.outcomes import Outcome, grouped, outcomes_of
-from smtcheck.report.screen import screen_lines
+from smtcheck.report.formats.terminal.screen import screen_lines
+from smtcheck.report.latex import readable
 from smtcheck.report.text import plain
 from smtcheck.results import Run
 from smtcheck.spec.model import Spec

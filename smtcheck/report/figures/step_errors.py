@@ -6,7 +6,7 @@ from typing import Any
 
 from smtcheck.codes.evaluate import Scope, evaluate
 from smtcheck.errors import InputError
-from smtcheck.report.trace import Edit
+from smtcheck.report.figures.trace import Edit
 from smtcheck.spec.model import Definition, Step, Word
 from smtcheck.spec.prelude import PRELUDE
 from smtcheck.spec.syntax import Call, Expr, Fold, Name, children, free_names, walk

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
-from smtcheck.report.diagram import CAVEAT, Diagram, diagram_of
-from smtcheck.report.errata import Slip, confirmed_slips, own_failures
-from smtcheck.report.outcomes import Outcome, found_at, grouped, probed
-from smtcheck.report.record import without_paths
+from smtcheck.report.figures.diagram import CAVEAT, Diagram, diagram_of
+from smtcheck.report.findings.errata import Slip, confirmed_slips, own_failures
+from smtcheck.report.findings.outcomes import Outcome, found_at, grouped, probed
+from smtcheck.report.findings.record import without_paths
 from smtcheck.report.text import plain, plain_lines, sentence
 from smtcheck.results import Result, Run
 from smtcheck.spec.restate import restate_claim

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from statistics import mode
 
-from smtcheck.report.outcomes import Outcome, holds, substance
+from smtcheck.report.findings.outcomes import Outcome, holds, substance
 from smtcheck.report.text import lengths_text
 from smtcheck.results import Result, as_expected
 from smtcheck.spec import limits

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from smtcheck.report.errata import by_severity, confirmed_slips, is_repaired, own_failures
-from smtcheck.report.headlines import headline_clauses
-from smtcheck.report.outcomes import Outcome, outcomes_of
-from smtcheck.report.record import warnings_of
+from smtcheck.report.findings.errata import by_severity, confirmed_slips, is_repaired, own_failures
+from smtcheck.report.findings.headlines import headline_clauses
+from smtcheck.report.findings.outcomes import Outcome, outcomes_of
+from smtcheck.report.findings.record import warnings_of
 from smtcheck.report.text import counted, lengths_text, listed, sentence
 from smtcheck.results import Run
 from smtcheck.spec import limits

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from textwrap import wrap
 
-from smtcheck.report.conclusion import conclude
+from smtcheck.report.findings.conclusion import conclude
+from smtcheck.report.findings.matrix import Matrix, Row, Table, matrix_of
+from smtcheck.report.findings.outcomes import outcomes_of
+from smtcheck.report.findings.record import title_of, warnings_of
+from smtcheck.report.formats.tex_text import tex_text
 from smtcheck.report.latex import readable
-from smtcheck.report.matrix import Matrix, Row, Table, matrix_of
-from smtcheck.report.outcomes import outcomes_of
-from smtcheck.report.record import title_of, warnings_of
-from smtcheck.report.tex_text import tex_text
 from smtcheck.report.text import plain
 from smtcheck.results import Run
 

@@ -4,17 +4,17 @@ from functools import partial
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from smtcheck.report import record
-from smtcheck.report.conclusion import conclude
-from smtcheck.report.diagram import CAVEAT
-from smtcheck.report.glossary import glossary_of
+from smtcheck.report.figures.diagram import CAVEAT
+from smtcheck.report.figures.picture import picture_of
+from smtcheck.report.findings import record
+from smtcheck.report.findings.conclusion import conclude
+from smtcheck.report.findings.matrix import LegendEntry, Mark, Matrix, matrix_of
+from smtcheck.report.findings.notices import EXAMPLES, reason_of, sections_of
+from smtcheck.report.findings.outcomes import Outcome, outcomes_of
+from smtcheck.report.formats.html.glossary import glossary_of
+from smtcheck.report.formats.html.mathml import prose, typeset
+from smtcheck.report.formats.html.statements import code_of, quoting, statement_of
 from smtcheck.report.latex import readable
-from smtcheck.report.mathml import prose, typeset
-from smtcheck.report.matrix import LegendEntry, Mark, Matrix, matrix_of
-from smtcheck.report.notices import EXAMPLES, reason_of, sections_of
-from smtcheck.report.outcomes import Outcome, outcomes_of
-from smtcheck.report.picture import picture_of
-from smtcheck.report.statements import code_of, quoting, statement_of
 from smtcheck.report.text import LONGEST_SPELT, plain, sentence
 from smtcheck.results import Result, Run
 from smtcheck.spec.model import SEVERITIES
@@ -24,7 +24,7 @@ _MOST_FILES_NAMED = 8
 
 def render(run: Run) -> str:
     environment = Environment(
-        loader=PackageLoader("smtcheck.report"),
+        loader=PackageLoader("smtcheck.report.formats.html"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from smtcheck.report import record
-from smtcheck.report.conclusion import conclude
-from smtcheck.report.drawing import drawn
+from smtcheck.report.figures.drawing import drawn
+from smtcheck.report.findings import record
+from smtcheck.report.findings.conclusion import conclude
+from smtcheck.report.findings.matrix import Matrix, matrix_of
+from smtcheck.report.findings.notices import Notice, Section, sections_of
+from smtcheck.report.findings.outcomes import Outcome, outcomes_of, substance
 from smtcheck.report.latex import readable
-from smtcheck.report.matrix import Matrix, matrix_of
-from smtcheck.report.notices import Notice, Section, sections_of
-from smtcheck.report.outcomes import Outcome, outcomes_of, substance
 from smtcheck.report.text import plain, wrapped
 from smtcheck.results import Run
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from smtcheck.report.outcomes import Outcome
+from smtcheck.report.findings.outcomes import Outcome
 from smtcheck.report.text import counted, listed
 from smtcheck.spec.model import SEVERITIES, Erratum, Spec
 

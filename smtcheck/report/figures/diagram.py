@@ -9,11 +9,11 @@ from smtcheck.codes.evaluate import Scope
 from smtcheck.codes.steps import step_scope
 from smtcheck.codes.words import parse_word, word_text
 from smtcheck.errors import InputError
-from smtcheck.report.failure import find_failure, value_or_none, value_text
-from smtcheck.report.grid import EDIT_LETTERS, Grid, Line, aligned_grid, position_grid, value_line
-from smtcheck.report.step_errors import images, stated_trees, used_definitions
+from smtcheck.report.figures.failure import find_failure, value_or_none, value_text
+from smtcheck.report.figures.grid import EDIT_LETTERS, Grid, Line, aligned_grid, position_grid, value_line
+from smtcheck.report.figures.step_errors import images, stated_trees, used_definitions
+from smtcheck.report.figures.trace import Edit, edits_of
 from smtcheck.report.text import LONGEST_SPELT, brief_word, listed, number_text, plain
-from smtcheck.report.trace import Edit, edits_of
 from smtcheck.results import Witness
 from smtcheck.spec.model import Claim, Code, ListBound, Step, Word
 from smtcheck.spec.printing import expression_text

@@ -5,11 +5,11 @@ from itertools import zip_longest
 
 from rich.text import Text
 
-from smtcheck.report.conclusion import Conclusion
-from smtcheck.report.drawing import drawn
+from smtcheck.report.figures.drawing import drawn
+from smtcheck.report.findings.conclusion import Conclusion
+from smtcheck.report.findings.matrix import Matrix, Table
+from smtcheck.report.findings.notices import Fact, Notice, Section
 from smtcheck.report.latex import readable
-from smtcheck.report.matrix import Matrix, Table
-from smtcheck.report.notices import Fact, Notice, Section
 from smtcheck.report.text import plain, wrapped
 from smtcheck.spec.model import Spec
 from smtcheck.spec.restate import restate

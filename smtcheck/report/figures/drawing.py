@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from smtcheck.report.diagram import CAVEAT, Diagram, diagram_of
-from smtcheck.report.grid import Grid
+from smtcheck.report.figures.diagram import CAVEAT, Diagram, diagram_of
+from smtcheck.report.figures.grid import Grid
 from smtcheck.report.latex import readable
 from smtcheck.report.text import sentence, wrapped
 from smtcheck.results import Result, Witness

@@ -5,11 +5,11 @@ An undecided result is an error and not a skip, because CI shows skips as succes
 
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from smtcheck.report import record
-from smtcheck.report.conclusion import conclude
-from smtcheck.report.drawing import refutation_text
-from smtcheck.report.notices import reason_of, statement_of
-from smtcheck.report.outcomes import Outcome, outcomes_of
+from smtcheck.report.figures.drawing import refutation_text
+from smtcheck.report.findings import record
+from smtcheck.report.findings.conclusion import conclude
+from smtcheck.report.findings.notices import reason_of, statement_of
+from smtcheck.report.findings.outcomes import Outcome, outcomes_of
 from smtcheck.report.text import plain
 from smtcheck.results import Result, Run, as_expected
 

@@ -4,7 +4,7 @@ import shlex
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from smtcheck.report.outcomes import Outcome, substance
+from smtcheck.report.findings.outcomes import Outcome, substance
 from smtcheck.report.text import bytes_text, claim_lengths, count_text, lengths_text, plain, seconds_text
 from smtcheck.results import Result, Run
 from smtcheck.spec.lengths import format_lengths
@@ -72,7 +72,7 @@ def warnings_of(run: Run) -> tuple[str, ...]:
 def without_paths(run: Run, text: str) -> str:
     """A report travels, so the paths of the machine that made it are cut down to what a reader can use."""
     folders = [(Path(run.directory).absolute(), "DIR")] if run.directory else []
-    for folder, stand_in in (*folders, (Path(__file__).parents[1], "smtcheck"), (Path.cwd(), ".")):
+    for folder, stand_in in (*folders, (Path(__file__).parents[2], "smtcheck"), (Path.cwd(), ".")):
         if folder != folder.parent:
             text = text.replace(f"{folder}/", f"{stand_in}/")
     return text

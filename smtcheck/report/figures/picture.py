@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from smtcheck.report.grid import Box, Grid, Line
+from smtcheck.report.figures.grid import Box, Grid, Line
 
 _CHARACTER = 8.5
 _NARROWEST = 24

@@ -8,10 +8,12 @@ from collections.abc import Iterator
 
 from rich.text import Text
 
-from smtcheck.report import notices
-from smtcheck.report.conclusion import conclude
-from smtcheck.report.latex import readable
-from smtcheck.report.lines import (
+from smtcheck.report.findings import notices
+from smtcheck.report.findings.conclusion import conclude
+from smtcheck.report.findings.matrix import matrix_of
+from smtcheck.report.findings.notices import Notice, Section, sections_of
+from smtcheck.report.findings.outcomes import Outcome, outcomes_of
+from smtcheck.report.formats.terminal.lines import (
     code_lines,
     conclusion_lines,
     fact_lines,
@@ -21,9 +23,7 @@ from smtcheck.report.lines import (
     prose_width,
     section_lines,
 )
-from smtcheck.report.matrix import matrix_of
-from smtcheck.report.notices import Notice, Section, sections_of
-from smtcheck.report.outcomes import Outcome, outcomes_of
+from smtcheck.report.latex import readable
 from smtcheck.report.text import counted, plain
 from smtcheck.results import Run
 from smtcheck.spec.model import Step

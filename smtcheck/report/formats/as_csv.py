@@ -4,9 +4,9 @@ import csv
 import io
 import unicodedata
 
-from smtcheck.report.notices import reason_of
-from smtcheck.report.outcomes import outcomes_of, substance
-from smtcheck.report.record import warnings_of
+from smtcheck.report.findings.notices import reason_of
+from smtcheck.report.findings.outcomes import outcomes_of, substance
+from smtcheck.report.findings.record import warnings_of
 from smtcheck.report.text import plain, starts_late
 from smtcheck.results import Result, Run, Witness, as_expected
 

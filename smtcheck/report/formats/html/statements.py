@@ -6,10 +6,10 @@ from typing import Any
 
 from markupsafe import Markup
 
+from smtcheck.report.figures.step_errors import stated_trees, used_definitions
+from smtcheck.report.formats.html.mathematics import Notation, fenced, head_name, row, separated, words
+from smtcheck.report.formats.html.mathml import formula, prose, typeset
 from smtcheck.report.latex import Node
-from smtcheck.report.mathematics import Notation, fenced, head_name, row, separated, words
-from smtcheck.report.mathml import formula, prose, typeset
-from smtcheck.report.step_errors import stated_trees, used_definitions
 from smtcheck.spec.model import Check, Claim, Code, Definition, Formula, ListBound, Redundancy, Spec, Step
 from smtcheck.spec.printing import expression_text
 from smtcheck.spec.restate import restate_channel

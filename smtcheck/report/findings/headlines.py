@@ -3,7 +3,7 @@
 A place, such as "Theorem 1", may have several claims. It stands only if all of them were proved for every n.
 """
 
-from smtcheck.report.outcomes import Outcome, substance
+from smtcheck.report.findings.outcomes import Outcome, substance
 from smtcheck.report.text import lengths_text, listed, plain
 from smtcheck.spec.model import Claim, Spec, Step
 from smtcheck.spec.restate import topic

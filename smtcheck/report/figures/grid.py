@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from smtcheck.codes.words import word_text
+from smtcheck.report.figures.trace import Edit
 from smtcheck.report.text import number_text
-from smtcheck.report.trace import Edit
 from smtcheck.spec.model import Code, Word
 
 GAP, ELLIPSIS = "-", ".."

@@ -1,6 +1,6 @@
 """The text of a failed test, for `assert_holds` and the pytest plugin."""
 
-from smtcheck.report.drawing import refutation_text
+from smtcheck.report.figures.drawing import refutation_text
 from smtcheck.report.text import claim_lengths, plain
 from smtcheck.results import Result, Run, as_expected
 from smtcheck.spec.model import Claim, Spec

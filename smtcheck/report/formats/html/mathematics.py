@@ -9,8 +9,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from itertools import pairwise
 
+from smtcheck.report.formats.html.mathml import is_tall
 from smtcheck.report.latex import Node
-from smtcheck.report.mathml import is_tall
 from smtcheck.report.text import plain
 from smtcheck.spec.syntax import Call, Digits, Expr, Fold, Name, Num, Op, Read, children, is_condition
 

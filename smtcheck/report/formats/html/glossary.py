@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from markupsafe import Markup
 
-from smtcheck.report.mathml import prose
-from smtcheck.report.statements import trees_in, trees_of
+from smtcheck.report.formats.html.mathml import prose
+from smtcheck.report.formats.html.statements import trees_in, trees_of
 from smtcheck.spec.model import Claim, Spec, Step
 from smtcheck.spec.syntax import Call, Fold, Op, Read, walk
 

@@ -1,0 +1,1 @@
+"""Counterexamples and examples, laid out for drawing as text or as SVG."""

@@ -1,0 +1,1 @@
+"""One module or package for each output format. None of them decides what is said."""
