@@ -9,7 +9,7 @@ from smtcheck.errors import EvidenceError, InputError
 from smtcheck.jobs.schema import parse_json, read_result, require
 from smtcheck.results import FORMAT, Result, Run
 from smtcheck.spec import limits
-from smtcheck.spec.ancestry import require_ancestry
+from smtcheck.spec.extending.ancestry import require_ancestry
 from smtcheck.spec.loader import spec_digest, spec_from_sources
 from smtcheck.spec.model import Length, Source, Spec
 

@@ -8,16 +8,16 @@ from pathlib import Path
 
 from smtcheck.errors import InputError
 from smtcheck.spec import limits
-from smtcheck.spec.claim_reader import is_under, read_claims
-from smtcheck.spec.code_reader import latest, read_code
-from smtcheck.spec.document import Entry, quoted, read_document, suggestion
-from smtcheck.spec.erratum_reader import read_errata
-from smtcheck.spec.inheritance import Inheritance
+from smtcheck.spec.extending.inheritance import Inheritance
+from smtcheck.spec.files.document import Entry, quoted, read_document, suggestion
+from smtcheck.spec.files.schema import validate
+from smtcheck.spec.files.text import decode, likely_encodings, looks_like, tidy
 from smtcheck.spec.model import Claim, Overrides, Source, Spec
 from smtcheck.spec.overrides import applicable, as_file
-from smtcheck.spec.schema import validate
+from smtcheck.spec.readers.claims import is_under, read_claims
+from smtcheck.spec.readers.code import latest, read_code
+from smtcheck.spec.readers.errata import read_errata
 from smtcheck.spec.slips import find_slips
-from smtcheck.spec.text import decode, likely_encodings, looks_like, tidy
 
 _HERE = Path(__file__).resolve().parent
 _BUNDLED = _HERE / "bundled" if (_HERE / "bundled").is_dir() else _HERE.parents[1] / "encodings"

@@ -7,9 +7,9 @@ from typing import Any, TypeAlias
 
 from smtcheck.errors import InputError
 from smtcheck.spec import limits
-from smtcheck.spec.definition_reader import defined_name, top_level_entries
-from smtcheck.spec.document import Entry, placeless, quoted, suggestion
+from smtcheck.spec.files.document import Entry, placeless, quoted, suggestion
 from smtcheck.spec.model import Overrides
+from smtcheck.spec.readers.definitions import defined_name, top_level_entries
 
 OverridesLike: TypeAlias = Mapping[str, Any] | Iterable[str] | str | None
 SOURCE = "--set"

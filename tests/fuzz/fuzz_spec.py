@@ -13,12 +13,12 @@ with atheris.instrument_imports(include=["smtcheck.spec"]):
     from smtcheck.codes.steps import unmet_condition
     from smtcheck.errors import InputError
     from smtcheck.jobs.probe import check_defined
+    from smtcheck.spec.files.text import decode
     from smtcheck.spec.loader import spec_from_sources, spec_from_text
     from smtcheck.spec.model import Source, Step
     from smtcheck.spec.parser import parse_expression
     from smtcheck.spec.printing import expression_text
     from smtcheck.spec.restate import restate
-    from smtcheck.spec.text import decode
 
 STEP = """format = 1
 sequence.r = "r[i-1] + x[i]"

@@ -7,7 +7,7 @@ function in `parts` or `wholes` and name it in a table below. A new kind of form
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from smtcheck.spec.document import Entry
+from smtcheck.spec.files.document import Entry
 from smtcheck.spec.model import Spec
 from smtcheck.spec.slips import parts, wholes
 from smtcheck.spec.slips.survey import Survey

@@ -10,8 +10,8 @@ from typing import Any, Literal, TypeAlias
 
 from smtcheck.spec.constants import offset_from_i
 from smtcheck.spec.model import Code, Definition, Formula, Spec, Step
-from smtcheck.spec.names import used_names
 from smtcheck.spec.prelude import PRELUDE
+from smtcheck.spec.readers.names import used_names
 from smtcheck.spec.slips.bounds import ANY, BIT, LENGTH, NATURAL, POSITIVE, ZERO, Bounds, between, of_operation
 from smtcheck.spec.syntax import Call, Digits, Expr, Fold, Name, Num, Op, Read, is_condition, walk
 

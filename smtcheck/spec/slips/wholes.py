@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from math import inf
 from typing import NamedTuple, TypeAlias
 
-from smtcheck.spec.document import Entry
-from smtcheck.spec.invisible import lost_minus, swallowed_macro
+from smtcheck.spec.files.document import Entry
+from smtcheck.spec.files.invisible import lost_minus, swallowed_macro
 from smtcheck.spec.model import Check, Spec, Step
-from smtcheck.spec.notation import plain_notation
+from smtcheck.spec.parser.tokens import plain_notation
 from smtcheck.spec.printing import range_text
 from smtcheck.spec.slips import parts
 from smtcheck.spec.slips.bounds import LENGTH, ZERO

@@ -4,12 +4,12 @@ from collections.abc import Sequence as Ordered
 from dataclasses import replace
 
 from smtcheck.spec import limits
-from smtcheck.spec.document import Entry, quoted, suggestion
+from smtcheck.spec.files.document import Entry, quoted, suggestion
+from smtcheck.spec.files.schema import SETTING_KEYS
 from smtcheck.spec.lengths import ordered, parse_lengths
 from smtcheck.spec.model import Channel, Claim, Code, Length, ListBound, Redundancy, Statement
-from smtcheck.spec.redundancy_reader import read_bits
-from smtcheck.spec.schema import SETTING_KEYS
-from smtcheck.spec.step_reader import StepReader
+from smtcheck.spec.readers.redundancy import read_bits
+from smtcheck.spec.readers.steps import StepReader
 
 _OF_THE_CHANNEL = ("list_size", "reads", "detects")
 _KINDS = (*_OF_THE_CHANNEL, "redundancy", "show", "impossible", "query", "covers")

@@ -7,10 +7,10 @@ from difflib import get_close_matches
 from typing import Any, TypeVar
 
 from smtcheck.errors import InputError
-from smtcheck.spec.invisible import lost_minus, swallowed_macro
-from smtcheck.spec.notation import plain_notation
-from smtcheck.spec.text import likely_encodings, looks_like, other_readings
-from smtcheck.spec.toml import USE_SINGLE_QUOTES, KeyPath, read_toml
+from smtcheck.spec.files.invisible import lost_minus, swallowed_macro
+from smtcheck.spec.files.text import likely_encodings, looks_like, other_readings
+from smtcheck.spec.files.toml import USE_SINGLE_QUOTES, KeyPath, read_toml
+from smtcheck.spec.parser.tokens import plain_notation
 
 _Parsed = TypeVar("_Parsed")
 

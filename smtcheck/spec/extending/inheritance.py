@@ -8,11 +8,11 @@ from collections.abc import Sequence as Ordered
 from dataclasses import replace
 
 from smtcheck.errors import InputError
-from smtcheck.spec.claim_reader import is_under, read_claims
-from smtcheck.spec.code_reader import read_code
-from smtcheck.spec.document import Entry
+from smtcheck.spec.extending.sameness import same_code, statement_meaning
+from smtcheck.spec.files.document import Entry
 from smtcheck.spec.model import Channel, Claim, Code, Redundancy
-from smtcheck.spec.sameness import same_code, statement_meaning
+from smtcheck.spec.readers.claims import is_under, read_claims
+from smtcheck.spec.readers.code import read_code
 
 _UNSAID = dict.fromkeys(("title", "place", "note", "consequence", "caveat", "repair"), "") | {"headline": False}
 

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from smtcheck.spec import limits
 from smtcheck.spec.constants import constant_value
-from smtcheck.spec.document import Entry
-from smtcheck.spec.formulas import Scope
+from smtcheck.spec.files.document import Entry
 from smtcheck.spec.lowering import depends_on, lower_with
 from smtcheck.spec.model import Channel, Code, Error, Formula, Rule
+from smtcheck.spec.readers.formulas import Scope
 from smtcheck.spec.rules import SHORTHAND, parse_rule
 from smtcheck.spec.syntax import Name
 

@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from smtcheck.errors import InputError
 from smtcheck.spec import limits
-from smtcheck.spec.document import Entry, quoted
+from smtcheck.spec.files.document import Entry, quoted
 from smtcheck.spec.model import SEVERITIES
 from smtcheck.spec.rules import SHORTHAND
 

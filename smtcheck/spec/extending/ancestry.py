@@ -6,11 +6,11 @@ from contextlib import suppress
 from pathlib import PurePath, PureWindowsPath
 
 from smtcheck.errors import InputError
-from smtcheck.spec.document import quoted, read_document
+from smtcheck.spec.extending.sameness import same_code, statement_meaning
+from smtcheck.spec.files.document import quoted, read_document
+from smtcheck.spec.files.text import tidy
 from smtcheck.spec.loader import bundled_names, bundled_spec, spec_from_sources
 from smtcheck.spec.model import Claim, Source, Spec
-from smtcheck.spec.sameness import same_code, statement_meaning
-from smtcheck.spec.text import tidy
 
 # The SHA-256 of each bundled file as it was released. It stands for its name even if a claim has been mended since.
 _RELEASED = {

@@ -5,12 +5,12 @@ from collections.abc import Sequence as Ordered
 from dataclasses import dataclass, field, replace
 
 from smtcheck.spec import limits
-from smtcheck.spec.definition_reader import before, defined_name, knowing, read_definition, top_level_entries
-from smtcheck.spec.document import Entry, quoted, suggestion
-from smtcheck.spec.formulas import Scope
+from smtcheck.spec.files.document import Entry, quoted, suggestion
 from smtcheck.spec.lowering import unfolded_size
 from smtcheck.spec.model import Code, Definition, Formula, Step, Variable
-from smtcheck.spec.names import STEP_FUNCTIONS, new_name, used_names
+from smtcheck.spec.readers.definitions import before, defined_name, knowing, read_definition, top_level_entries
+from smtcheck.spec.readers.formulas import Scope
+from smtcheck.spec.readers.names import STEP_FUNCTIONS, new_name, used_names
 from smtcheck.spec.syntax import Op
 
 

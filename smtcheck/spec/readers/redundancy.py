@@ -3,10 +3,10 @@
 import re
 from fractions import Fraction
 
-from smtcheck.spec.document import Entry
-from smtcheck.spec.formulas import Scope
+from smtcheck.spec.files.document import Entry
 from smtcheck.spec.model import Formula
-from smtcheck.spec.notation import plain_notation
+from smtcheck.spec.parser.tokens import plain_notation
+from smtcheck.spec.readers.formulas import Scope
 from smtcheck.spec.syntax import Call, Digits, Fold, Name, Read, is_condition, walk
 
 _FUNCTIONS = frozenset({"log2", "ceil", "floor"})

@@ -5,7 +5,7 @@ from itertools import product
 from typing import TypeAlias
 
 from smtcheck.spec.model import Claim, Code, Step
-from smtcheck.spec.names import used_names
+from smtcheck.spec.readers.names import used_names
 from smtcheck.spec.syntax import Expr, Fold, Name, Num, Op, children
 
 _MULTIPLIED_OUT = 200  # terms

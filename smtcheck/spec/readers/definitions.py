@@ -8,11 +8,11 @@ from math import prod
 
 from smtcheck.errors import InputError
 from smtcheck.spec import limits
-from smtcheck.spec.document import Entry
-from smtcheck.spec.formulas import Scope
+from smtcheck.spec.files.document import Entry
 from smtcheck.spec.model import Definition, Formula
-from smtcheck.spec.names import new_name, used_names
 from smtcheck.spec.printing import expression_text
+from smtcheck.spec.readers.formulas import Scope
+from smtcheck.spec.readers.names import new_name, used_names
 from smtcheck.spec.syntax import Table
 
 _ONLY_STEPS = "; only steps can use a definition that mentions a word, so pass the word to a function, as in f(x)"

@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from smtcheck.errors import InputError
-from smtcheck.spec import limits, typeset
-from smtcheck.spec.notation import Token, position, tokenize
+from smtcheck.spec import limits
+from smtcheck.spec.parser import typeset
+from smtcheck.spec.parser.tokens import Token, position, tokenize
 from smtcheck.spec.syntax import (
     COMPARISONS,
     Call,

@@ -7,7 +7,8 @@ from itertools import groupby
 from typing import NamedTuple
 
 from smtcheck.errors import InputError
-from smtcheck.spec import latex, limits
+from smtcheck.spec import limits
+from smtcheck.spec.parser import latex
 
 KEYWORDS = frozenset({"and", "or", "not", "if", "else", "for", "in", "implies", "mod", "true", "false"})
 _SPELLINGS = {

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable
 
-from smtcheck.spec.latex import MACROS
-from smtcheck.spec.toml import USE_SINGLE_QUOTES
+from smtcheck.spec.files.toml import USE_SINGLE_QUOTES
+from smtcheck.spec.parser.latex import MACROS
 
 # Inside a longer word a soft hyphen is only a hyphen. Before an operand it may have been a minus sign.
 _HYPHENATED = re.compile(r"(?<=[a-zA-Z]{2})\xad(?=[a-zA-Z])|(?<=[a-zA-Z])\xad(?=[a-zA-Z]{2})")

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 
 from smtcheck.errors import InputError
 from smtcheck.spec.constants import constant_value
-from smtcheck.spec.document import Entry
+from smtcheck.spec.files.document import Entry
 from smtcheck.spec.model import Formula
-from smtcheck.spec.names import WORD_FUNCTIONS, check_names, used_names
 from smtcheck.spec.parser import Vocabulary, parse_expression, parse_range
 from smtcheck.spec.printing import expression_text
+from smtcheck.spec.readers.names import WORD_FUNCTIONS, check_names, used_names
 from smtcheck.spec.syntax import Expr
 
 

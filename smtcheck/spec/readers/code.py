@@ -6,15 +6,15 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from smtcheck.spec import limits
-from smtcheck.spec.channel_reader import read_channel
-from smtcheck.spec.check_reader import read_check
 from smtcheck.spec.constants import offset_from_i
-from smtcheck.spec.definition_reader import general_definitions, needed_by
-from smtcheck.spec.document import Entry
+from smtcheck.spec.files.document import Entry
 from smtcheck.spec.lowering import lower_on_word
 from smtcheck.spec.model import Channel, Check, Code, Formula, Sequence
-from smtcheck.spec.names import new_name, used_names
 from smtcheck.spec.printing import expression_text
+from smtcheck.spec.readers.channels import read_channel
+from smtcheck.spec.readers.checks import read_check
+from smtcheck.spec.readers.definitions import general_definitions, needed_by
+from smtcheck.spec.readers.names import new_name, used_names
 from smtcheck.spec.syntax import Expr, Fold, Name, Read, children
 
 

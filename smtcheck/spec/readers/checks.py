@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from smtcheck.spec.constants import constant_value
-from smtcheck.spec.document import Entry
-from smtcheck.spec.formulas import Scope
+from smtcheck.spec.files.document import Entry
 from smtcheck.spec.model import Check, Formula
-from smtcheck.spec.names import used_names
 from smtcheck.spec.printing import expression_text
+from smtcheck.spec.readers.formulas import Scope
+from smtcheck.spec.readers.names import used_names
 from smtcheck.spec.syntax import Expr, Fold, Name, Num, map_children, op
 
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence as Ordered
 
-from smtcheck.spec.document import Entry, quoted, suggestion
-from smtcheck.spec.inheritance import Inheritance
+from smtcheck.spec.extending.inheritance import Inheritance
+from smtcheck.spec.files.document import Entry, quoted, suggestion
 from smtcheck.spec.model import SEVERITIES, Claim, Erratum
 
 

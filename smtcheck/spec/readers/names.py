@@ -4,11 +4,11 @@ import re
 from collections.abc import Collection, Iterator
 
 from smtcheck.errors import InputError
-from smtcheck.spec.document import quoted, suggestion
+from smtcheck.spec.files.document import quoted, suggestion
 from smtcheck.spec.functions import FUNCTIONS
 from smtcheck.spec.lowering import SPECIAL_CALLS
-from smtcheck.spec.notation import KEYWORDS, plain_notation, unicode_names
 from smtcheck.spec.parser import FOLDS, OPERATOR_ARITY
+from smtcheck.spec.parser.tokens import KEYWORDS, plain_notation, unicode_names
 from smtcheck.spec.prelude import PRELUDE
 from smtcheck.spec.syntax import Call, Expr, Fold, Name, children, walk
 

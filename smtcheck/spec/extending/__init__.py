@@ -1,0 +1,1 @@
+"""What passes from a spec to one that extends it."""
