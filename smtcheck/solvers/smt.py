@@ -1,14 +1,19 @@
 """The `smt` engine: Z3 on the text that `export` writes. An `unsat` rests on Z3's word; a model is replayed."""
 
 from collections.abc import Callable
+from itertools import product
 from typing import TypeAlias
 
+from smtcheck.codes.channel import allows
 from smtcheck.codes.checksums import residues
+from smtcheck.codes.membership import is_admitted
 from smtcheck.codes.steps import unmet_condition
 from smtcheck.encoders.smt import Instance, exact_instance
 from smtcheck.encoders.smt.terms import Value
 from smtcheck.solvers.task import Exhausted, Finding, Found, Task, Undecided, list_witness, step_witness
-from smtcheck.spec.model import ListBound, Word
+from smtcheck.spec.lowering import depends_on
+from smtcheck.spec.model import Code, ListBound, Word
+from smtcheck.transducer.machine import longest_word
 
 _Model: TypeAlias = Callable[[Value], int]
 _LONGEST_TIMEOUT_MS = 2**31 - 1
@@ -25,7 +30,8 @@ def solve(task: Task) -> Finding:
         return model or Exhausted("solver")
     words, values = _assignment(instance, model)
     if isinstance(statement, ListBound):
-        return Found(list_witness(words, tuple(map(model, instance.received[: model(instance.received_length)]))))
+        received = [tuple(map(model, y.symbols[: model(y.length)])) for y in instance.received]
+        return Found(list_witness(statement, words, received))
     return Found(step_witness(statement, task.n, words, values))
 
 
@@ -38,10 +44,23 @@ def _report_fault(task: Task, instance: Instance, model: _Model) -> Undecided:
     """Have the plain definitions raise the `InputError`: they know its place and cause."""
     words, values = _assignment(instance, model)
     if isinstance(task.statement, ListBound):
-        residues(task.statement.code, words[0])
+        if is_admitted(task.statement.code, words[0]):
+            residues(task.statement.code, words[0])
+            _evaluate_conditions(task.statement, task.n)
     else:
         unmet_condition(task.statement, task.n, words, values)
     return Undecided("Z3 found an operation with no value, which the plain definitions do not reach")
+
+
+def _evaluate_conditions(bound: ListBound, n: int) -> None:
+    """Each `where`, for all letters and positions. To list a word's error ball could take far longer."""
+    for channel in bound.channels:
+        for rule in (rule for error in channel.errors for rule in error.rules):
+            tested = [letter for letter in rule.letters if depends_on(rule.where, letter, Code())]
+            for i, *values in product(
+                range(1, longest_word(channel, n) + 2), *[range(bound.code.alphabet)] * len(tested)
+            ):
+                allows(rule, dict(zip(tested, values, strict=True)), i, bound.code, n)
 
 
 def _satisfy(instance: Instance, goal: Value, seconds: float) -> _Model | Undecided | None:

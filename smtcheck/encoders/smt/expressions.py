@@ -4,13 +4,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 
 from smtcheck.codes.checksums import moduli, positions
-from smtcheck.encoders.smt.operations import UNDEFINED, Outcome, by_cases, operate
+from smtcheck.encoders.smt.operations import UNDEFINED, Outcome, by_cases, listed, operate
 from smtcheck.encoders.smt.terms import Terms, Value, bounds
 from smtcheck.errors import OutOfReachError
 from smtcheck.spec import limits
-from smtcheck.spec.lowering import lower_on_word
+from smtcheck.spec.lowering import lower_membership, lower_on_word
 from smtcheck.spec.model import Code
-from smtcheck.spec.syntax import Agree, Expr, Fold, Name, Num, Op, Symbol
+from smtcheck.spec.syntax import Agree, Apply, Expr, Fold, Name, Num, Op, Symbol
 
 Scope = Mapping[str, Value]
 
@@ -43,6 +43,9 @@ class Evaluator:
             case Op(name, args):
                 inputs = [self.evaluate(arg, scope) for arg in args]
                 return self._after(inputs, operate(terms, name, [outcome.value for outcome in inputs]))
+            case Apply(function, args):
+                inputs = [self.evaluate(arg, scope) for arg in args]
+                return self._after(inputs, listed(terms, function, [outcome.value for outcome in inputs]))
             case Fold():
                 return self._fold(expr, scope)
             case Symbol(word, None, index):
@@ -68,6 +71,9 @@ class Evaluator:
             if value == 0:
                 break
         return Outcome(terms.all(values), terms.any(faults))
+
+    def is_admitted(self, word: str) -> Outcome:
+        return self.in_turn(self.evaluate(condition, {}) for condition in lower_membership(self._code, word))
 
     def agree(self, left: str, right: str, check: int) -> Value:
         # Summing the differences, not subtracting the sums, leaves 0 wherever the words coincide.

@@ -1,6 +1,6 @@
 """The formula "there is a counterexample at length n", in the logic QF_BV.
 
-`xK_I` is symbol I of word K, `y_I` a symbol of the received word, and `vK` a step's K-th variable. A spec's own names
+`xK_I` is symbol I of word K, `yK_I` of received word K, and `vK` a step's K-th variable. A spec's own names
 appear only in comments, so none can clash with another or with SMT-LIB's.
 """
 
@@ -10,9 +10,9 @@ from itertools import pairwise
 
 from smtcheck.codes.checksums import moduli
 from smtcheck.codes.steps import variable_ranges
-from smtcheck.encoders.smt.channel import transmit
+from smtcheck.encoders.smt.channel import Text, Transmission
 from smtcheck.encoders.smt.expressions import Evaluator
-from smtcheck.encoders.smt.terms import Terms, Value
+from smtcheck.encoders.smt.terms import Terms, Value, bounds
 from smtcheck.spec.lowering import lower_step
 from smtcheck.spec.model import ListBound, Statement, Step
 
@@ -27,8 +27,7 @@ class Instance:
     legend: Sequence[str]
     words: Sequence[Sequence[Value]] = ()
     values: dict[str, Value] = field(default_factory=dict)
-    received: Sequence[Value] = ()  # padded with 0 to the longest that the channel gives
-    received_length: Value = 0
+    received: Sequence[Text] = ()  # padded with 0 to the longest that the channel gives
 
     def text(self, goal: Value) -> str:
         header = ["; With cvc5, pass --bitblast=eager.", "(set-info :smt-lib-version 2.6)", "(set-logic QF_BV)"]
@@ -70,40 +69,57 @@ def _step_instance(step: Step, n: int) -> Instance:
 def _list_instance(bound: ListBound, n: int) -> Instance:
     terms, code = Terms(), bound.code
     moduli(code, n)  # a modulus with no value is an error even where no two words can be compared
-    channels = [channel for channel in bound.channels if channel.burst + channel.deletions <= n]
-    stages = sum(sum(vars(channel).values()) for channel in channels)
-    terms.afford((bound.size + 1) * n * 3 * (1 + stages + len(code.checks)))
+    stages = sum(error.most or 1 for channel in bound.channels for error in channel.errors)
+    terms.afford((bound.size + 1) * n * 3 * (1 + stages * bound.reads + len(code.checks)))
 
     stems = [f"x{k}" for k in range(1, bound.size + 2)]
     words = dict(zip(stems, _words(terms, stems, n, code.alphabet), strict=True))
-    lengths = [n + channel.growth for channel in channels] or [0]
-    (y,) = _words(terms, ["y"], max(lengths), code.alphabet)
-    length = terms.variable("y_length", min(lengths), max(lengths))
-    conditions = [terms.any([terms.at_most(i, length), terms.not_(symbol)]) for i, symbol in enumerate(y, 1)]
-    for name, word in words.items():
-        outputs = [
-            transmit(terms, word, channel, code.alphabet, f"{name}_table{number}")
-            for number, channel in enumerate(channels, 1)
-        ]
-        arrivals = (terms.all([terms.equal(length, len(out)), *map(terms.equal, out, y)]) for out in outputs)
-        conditions.append(terms.any(arrivals))
-
     evaluator = Evaluator(terms, code, n, words)
-    admitted = [_not_constant(terms, word) if code.exclude_constant else 1 for word in words.values()]
-    # The words play the same part, so any list of distinct words can be given in increasing order.
-    for left, right in pairwise(words):
-        conditions.append(_precedes(terms, words[left], words[right]))
-        conditions += [evaluator.agree(left, right, check) for check in range(len(code.checks))]
+    conditions, received, in_channel = [], [], []
+    for read in range(1, bound.reads + 1):
+        passages = [
+            [Transmission(terms, words[x], channel, code, f"{x}_y{read}_table{k}") for k, channel in enumerate(own, 1)]
+            for x, own in zip(words, bound.senders, strict=True)
+        ]
+        y = _room_for(terms, [passage.received for passage in passages[-1]], f"y{read}", code.alphabet)
+        conditions += [terms.any([terms.at_most(i, y.length), terms.not_(s)]) for i, s in enumerate(y.symbols, 1)]
+        conditions += [terms.any(terms.all([p.valid, _same(terms, p.received, y)]) for p in own) for own in passages]
+        received.append(y)
+        in_channel += [passage.fault for passage in passages[0]]
+
+    # Words that play the same part can be given in increasing order. Under `detects` the last word plays its own.
+    *others, last = words.values()
+    conditions += [_precedes(terms, a, b) for a, b in pairwise(others if bound.detects else [*others, last])]
+    conditions += [terms.not_(terms.all(map(terms.equal, other, last))) for other in others if bound.detects]
+    conditions += [_precedes(terms, a, b) for a, b in pairwise([y.length, *y.symbols] for y in received)]
+    conditions += [evaluator.agree(a, b, check) for a, b in pairwise(words) for check in range(len(code.checks))]
+    admitted = [evaluator.is_admitted(word) for word in words]
+    counterexample = terms.all([*conditions, *(outcome.value for outcome in admitted)])
+    # If any word meets a fault, the first can be that word.
+    later = terms.any([evaluator.checksum_fault("x1"), *in_channel])
+    fault = terms.any([admitted[0].fault, terms.all([admitted[0].value, later])])
     legend = [
-        f"Satisfiable when {len(words)} codewords of length {n} share a received word, or a check has no value.",
-        "xK_I is symbol I of word K; the words are in increasing order. y_I is symbol I of the received word.",
+        f"Satisfiable when {len(words)} codewords of length {n} share {bound.reads} received word(s), "
+        "or an operation has no value.",
+        "xK_I is symbol I of word K, and yK_I of received word K, where -1 is an erasure and -2 marks the window.",
+        f"x{len(words)} arrives as it was sent." if bound.detects else "The words are in increasing order.",
     ]
-    fault = terms.all([admitted[0], evaluator.checksum_fault("x1")])
-    return Instance(terms, terms.all([*conditions, *admitted]), fault, legend, list(words.values()), {}, y, length)
+    return Instance(terms, counterexample, fault, legend, list(words.values()), {}, received)
 
 
-def _not_constant(terms: Terms, word: Sequence[Value]) -> Value:
-    return terms.not_(terms.all(terms.equal(a, b) for a, b in pairwise(word)))
+def _room_for(terms: Terms, texts: Sequence[Text], stem: str, alphabet: int) -> Text:
+    """New variables that can stand for any of the texts."""
+    least = min([0, *(bounds(symbol)[0] for text in texts for symbol in text.symbols)])
+    longest = max((len(text.symbols) for text in texts), default=0)
+    shortest = max(0, min((bounds(text.length)[0] for text in texts), default=0))
+    symbols = [terms.variable(f"{stem}_{i}", least, alphabet - 1) for i in range(1, longest + 1)]
+    return Text(symbols, terms.variable(f"{stem}_length", shortest, longest))
+
+
+def _same(terms: Terms, a: Text, b: Text) -> Value:
+    pairs = enumerate(zip(a.symbols, b.symbols, strict=False))
+    alike = (terms.any([terms.at_most(a.length, i), terms.equal(*pair)]) for i, pair in pairs)
+    return terms.all([terms.equal(a.length, b.length), *alike])
 
 
 def _precedes(terms: Terms, left: Sequence[Value], right: Sequence[Value]) -> Value:

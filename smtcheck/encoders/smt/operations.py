@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import reduce
+from functools import partial, reduce
 from typing import NamedTuple
 
 from smtcheck.encoders.smt.linear import collected
@@ -41,10 +41,7 @@ _TOTAL: dict[str, Callable[..., Value]] = {
 
 def operate(terms: Terms, name: str, args: Sequence[Value]) -> Outcome:
     if all(isinstance(arg, int) for arg in args):
-        try:
-            return Outcome(OPERATIONS[name](*args))
-        except UndefinedError:
-            return UNDEFINED
+        return listed(terms, OPERATIONS[name], args)
     if name == "abs":
         args = [collected(terms, args[0])]
     if name in COMPARISONS and any(arg in terms.summands for arg in args):
@@ -59,6 +56,18 @@ def operate(terms: Terms, name: str, args: Sequence[Value]) -> Outcome:
     quotient, remainder = terms.divide(a, b)
     value = {"/": quotient, "//": quotient, "%": remainder}[name]
     return Outcome(value, terms.any([terms.not_(b), remainder if name == "/" else 0]))
+
+
+def listed(terms: Terms, function: Callable[..., int], args: Sequence[Value]) -> Outcome:
+    """Any function, by listing its value for each choice of the arguments."""
+    if all(isinstance(arg, int) for arg in args):
+        try:
+            return Outcome(function(*args))
+        except UndefinedError:
+            return UNDEFINED
+    terms.afford(math.prod(high - low + 1 for low, high in map(bounds, args)))
+    first, *rest = args
+    return by_cases(terms, first, *bounds(first), lambda k: listed(terms, partial(function, k), rest), UNDEFINED)
 
 
 def by_cases(
