@@ -6,7 +6,9 @@ from itertools import permutations
 
 import oracle
 import pytest
+from catalogue_facts import FACTS
 
+from smtcheck.codes.channel import ball
 from smtcheck.codes.checksums import residues
 from smtcheck.codes.evaluate import evaluate
 from smtcheck.codes.membership import admitted_words
@@ -40,6 +42,13 @@ def headline(spec):
     return claim
 
 
+def largest_list(bound, n):
+    """A word alone in its class is on lists of one, so its ball is not needed."""
+    shared = (words for words in oracle.classes(bound.code, n).values() if len(words) > 1)
+    behind = (Counter(y for x in words for y in ball(x, bound.channels, bound.code)) for words in shared)
+    return max((count for counts in behind for count in counts.values()), default=1)
+
+
 def variant(name, old, new):
     text = load_spec(name).sources[0].text
     assert old in text
@@ -63,20 +72,21 @@ def case_occurs(check, case, n):
         for (x, d1, e1), (z, d2, e2) in permutations(sent, 2):
             values = {"d1": d1, "e1": e1, "d2": d2, "e2": e2}
             if x != z and d1 <= d2 and evaluate(step.premises[-1].tree, values):
-                replay(step, Witness(n, (word_text(x), word_text(z)), word_text(y), values))
+                *sent_texts, received = (word_text(word, step.code) for word in (x, z, y))
+                replay(step, Witness(n, tuple(sent_texts), received, values))
                 return True
     return False
 
 
 def test_every_bundled_code_is_covered_here():
-    assert set(bundled_names()) == {*LARGEST_LISTS, "scn-proof"}
+    assert set(bundled_names()) == {*LARGEST_LISTS, *FACTS, "scn-proof"}
 
 
 @pytest.mark.parametrize("name", LARGEST_LISTS)
 def test_a_code_has_its_known_list_size(name):
     spec, known = load_spec(name), LARGEST_LISTS[name]
     claim = headline(spec)
-    assert {n: oracle.largest_list(claim.statement, n) for n in known} == known
+    assert {n: largest_list(claim.statement, n) for n in known} == known
     assert claim.statement.size == max(known.values())
     assert ("not compared with the paper" in spec.provenance) == (name in {*RECALLED, "pi-zhang"})
     for n in (claim.min_length, 1024):
@@ -111,12 +121,12 @@ def test_a_false_variant_fails_with_its_known_witness(name, old, new, witness):
 def test_scn_needs_its_weight_check_from_length_12():
     bound = without("C0")
     replay(bound, Witness(12, ("001110000011", "011000001110", "111001000011"), "01100000011"))
-    assert oracle.holds(bound, 11)
+    assert largest_list(bound, 11) == 2
 
 
 def test_scn_needs_its_third_check_from_length_6():
     assert oracle.holds(without("C2"), 5)
-    assert oracle.largest_list(without("C2"), 6) == 3
+    assert largest_list(without("C2"), 6) == 3
 
 
 @pytest.mark.parametrize(
