@@ -14,14 +14,22 @@ from random_codes import PLAIN_TERMS, make_spec, random_channel, random_spec
 from smtcheck.errors import InputError, OutOfReachError
 from smtcheck.kernel.witness import replay
 from smtcheck.solvers import enumeration
-from smtcheck.solvers.enumeration import keys, large, sieve, strategy
+from smtcheck.solvers.enumeration import balls, classes, keys, strategy
 from smtcheck.solvers.enumeration.lists import find_list
+from smtcheck.solvers.enumeration.sieve import Sieve
 from smtcheck.solvers.task import Exhausted, Found, Task
 from smtcheck.spec.loader import load_spec
+from smtcheck.transducer.machine import received_lengths
 from smtcheck.transducer.preimages import preimages
 
-METHODS = ["small", "classes", "received", "sieve"]
+METHODS = ["balls", "compiled", "sieve"]
 ONE_OF_EACH = {"deletions": 1, "substitutions": 1}
+
+
+@pytest.fixture(autouse=True)
+def fresh_strategies():
+    """Some tests change the limits that a strategy is made under."""
+    strategy.choose.cache_clear()
 
 
 def bound_of(name):
@@ -48,18 +56,23 @@ def test_every_method_finds_the_largest_list_of_a_random_spec(seed):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_the_compiled_searches_miss_no_crowded_word(seed):
-    """Longer words, where the test of closeness rules most pairs out; the two searches share only the error balls."""
+def test_the_sieves_miss_no_word_of_a_long_list(seed):
+    """Longer words, where the test of closeness rules most pairs out."""
     random = Random(seed)
     q = random.choice([2, 2, 3, 4, 5])
-    n = {2: 10, 3: 6, 4: 5, 5: 4}[q]
+    n = {2: 9, 3: 5, 4: 4, 5: 4}[q]
     checks = [(term, random.choice(["n + 1", "2*n"])) for term in random.sample(PLAIN_TERMS[:6], 2)]
     channels = [ONE_OF_EACH] if seed % 4 == 0 else [random_channel(random, random.randint(1, 2)) for _ in range(2)]
     spec = make_spec(checks, channels, {"list_size": 1 + seed % 3}, {"w": "1 + w[i-1] + w[i-2]"}, alphabet=q)
-    by_class, by_word = set(), set()
-    large.search_classes(spec.claims[0].statement, n, 1, by_class.add)
-    large.search_received(spec.claims[0].statement, n, 1, by_word.add)
-    assert by_class == by_word
+    bound, bits = spec.claims[0].statement, keys.symbol_bits(q)
+    (entries,) = classes.sorted_passes(bound.code, n, 1, q**n)
+    words = keys.numbers(keys.symbols_of(entries, n, bits), q)
+    rows = balls.distinct(balls.Balls(bound.channels, bound.code, n).rows(words, 10, 1024), 2**24)
+    labels = np.unique(entries >> n * bits, return_inverse=True)[1]
+    _, lists, sizes = np.unique(rows >> 10 << 10 | labels[rows & 1023], return_inverse=True, return_counts=True)
+    crowded = set(entries[rows[sizes[lists] > bound.size] & 1023].tolist())
+    for compiled in (False, True):
+        assert crowded <= set(Sieve(bound, n).kept(entries, 1024, compiled).tolist())
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -70,13 +83,15 @@ def test_words_that_share_a_received_word_are_always_close(seed):
     channels = [ONE_OF_EACH] if seed % 4 == 0 else [random_channel(random, random.randint(1, 2)) for _ in range(2)]
     bits = (q - 1).bit_length()
     bound = make_spec([], channels if q < 16 else [ONE_OF_EACH], alphabet=q).claims[0].statement
-    received = tuple(random.choices(range(q), k=n + bound.channels[0].growth))
-    behind = sorted(
-        sum(s << bits * k for k, s in enumerate(word)) for word in preimages(received, bound.channels, q, n)
-    )
+    length = min(received_lengths(bound.channels[0], bound.code, n))
+    received = tuple(random.choices(range(q), k=length))
+    behind = preimages(received, bound.channels, bound.code, n)
+    behind = sorted({sum(s << bits * k for k, s in enumerate(word)) for word in behind})
     for size in range(1, min(4, len(behind))):
-        search = large.class_search(replace(bound, size=size), n, lambda suspect: suspect == received or None)
-        assert all(search(np.array(sorted(random.sample(behind, size + 1)))) for _ in range(10))
+        sieve = Sieve(replace(bound, size=size), n)
+        for attempt in range(10):
+            entries = np.array(sorted(random.sample(behind, size + 1)))
+            assert sieve.kept(entries, 64, compiled=attempt % 2).tolist() == entries.tolist()
 
 
 @pytest.mark.parametrize(
@@ -118,10 +133,13 @@ def test_a_modulus_one_too_small_is_refuted(checks, channels, n, tmp_path):
     replay(bound, finding.witness)
 
 
-@pytest.mark.parametrize("method", METHODS[1:])
+@pytest.mark.parametrize("method", METHODS)
 def test_colliding_keys_neither_hide_nor_fake_a_list(method, monkeypatch):
     monkeypatch.setattr(keys, "mixed", lambda residues, shape: np.zeros(math.prod(shape), np.uint64))
     assert_largest_list(bound_of("scn"), 7, 2, [method])
+    for claim in ({"detects": True}, {"reads": 2}):
+        bound = make_spec([("x[i]", "2"), ("i * x[i]", "n")], [{"substitutions": 1}], claim).claims[0].statement
+        assert find_list(bound, 4, 1, method) is None
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -130,38 +148,24 @@ def test_sums_that_agree_only_in_their_low_64_bits_are_different(method):
         assert_largest_list(make_spec([(term, None)]).claims[0].statement, 6, 1, [method])
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_the_sieve_keeps_every_word_of_a_list(seed, monkeypatch):
-    random = Random(seed)
-    q, n = random.choice([(2, 22), (3, 13), (4, 11), (5, 9)])
-    bound = make_spec([], [random_channel(random, random.randint(1, 2))], alphabet=q).claims[0].statement
-    received = tuple(random.choices(range(q), k=n + bound.channels[0].growth))
-    behind = sorted(preimages(received, bound.channels, q, n))
-    words = random.sample(behind, min(len(behind), 4))
-    entries = np.array([sum(s << (q - 1).bit_length() * k for k, s in enumerate(word)) for word in words], np.int64)
-    monkeypatch.setattr(sieve, "sorted_passes", lambda *_: [entries])
-    kept = sieve.crowded_words(replace(bound, size=max(len(words) - 1, 1)), n)
-    assert sorted(map(tuple, kept.tolist())) == (sorted(words) if len(words) > 1 else [])
-
-
-def test_when_the_sieve_keeps_too_many_words_another_search_takes_over(monkeypatch):
-    monkeypatch.setattr(strategy, "SMALL_ROWS", 1)
-    assert sieve.crowded_words(replace(bound_of("scn"), size=1), 8) is None
-    assert_largest_list(bound_of("scn"), 8, 2, ["sieve"])
+@pytest.mark.parametrize("compiled", [False, True])
+def test_the_sieve_drops_words_that_are_far_apart_unless_their_class_is_large(compiled):
+    sieve, entries = Sieve(bound_of("vt"), 8), np.array([0b00000000, 0b00000001, 0b11011011])
+    assert sieve.kept(entries, 3, compiled).tolist() == [0, 1]
+    assert sieve.kept(entries, 2, compiled).tolist() == entries.tolist()
 
 
 def test_tight_memory_changes_nothing(monkeypatch):
-    monkeypatch.setattr(strategy, "PASS_WORDS", 100)
+    monkeypatch.setattr(classes, "PASS_WORDS", 100)
     monkeypatch.setattr(strategy, "PAIRED_CLASS", 0)
-    monkeypatch.setattr(large, "TALLY_SLOTS", 16)
+    monkeypatch.setattr(strategy, "ROWS", 200)
+    monkeypatch.setattr(strategy.Strategy, "parts", lambda self, words: 1)
+    monkeypatch.setattr(balls, "BALL", 20)
+    monkeypatch.setattr(balls, "_SLICE", 7)
     bound = make_spec([("i * x[i]", "n + 3"), ("x[i]", "2")], [ONE_OF_EACH]).claims[0].statement
-    assert_largest_list(bound, 8, oracle.largest_list(bound, 8), ["classes"], cores=2)
-    by_class, by_word = set(), set()
-    large.search_classes(bound, 9, 2, by_class.add)
-    large.search_received(bound, 9, 2, by_word.add)
-    assert by_class == by_word != set()
+    assert_largest_list(bound, 8, oracle.largest_list(bound, 8), METHODS[:2], cores=2)
     with pytest.raises(OutOfReachError, match="a class passes"):
-        find_list(make_spec().claims[0].statement, 8, 1, "classes")
+        find_list(make_spec().claims[0].statement, 8, 1, "balls")
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -212,6 +216,4 @@ def test_one_compilation_serves_every_spec():
 
     assert_largest_list(bound_of("tenengolts"), 4, 1)
     assert_largest_list(bound_of("scn"), 7, 2)
-    assert (
-        len(compiled.search_classes.dispatcher.signatures) == len(compiled.search_received.dispatcher.signatures) == 1
-    )
+    assert len(compiled.sieve_classes.dispatcher.signatures) == 1

@@ -5,7 +5,7 @@ The moves leave those bits alone, so sorting rows removes repeats and brings tog
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
+from functools import cache, reduce
 from itertools import chain
 
 import numpy as np
@@ -16,10 +16,13 @@ from smtcheck.spec.model import Channel, Code, Word
 from smtcheck.vectors.columns import Column, run_starts, type_for
 
 BALL = 2**20
+_SMALL_ALPHABET = 4
 _SLICE = 2**15  # rows at a time, so that the work stays in the processor's cache
 
 
 class TooManyRowsError(OutOfReachError):
+    """Taking fewer rows at a time may help."""
+
     def __init__(self) -> None:
         super().__init__(f"an error ball passes enumeration's limit of {BALL} words")
 
@@ -74,15 +77,15 @@ class Balls:
                     for k, rewriting in enumerate(route):
                         parts = self._rewritten(distinct(parts, BALL) if k else sent, rewriting, sender_bits)
                     yield from parts
-            except TooManyRowsError:
+            except TooManyRowsError as cause:
                 if last - first == 1:
-                    raise
+                    raise OutOfReachError(str(cause)) from None
                 pending += [((first + last) // 2, last), (first, (first + last) // 2)]
 
     def _rewritten(self, rows: Column, rewriting: Rewriting, shift: int) -> Iterator[Column]:
         if not rewriting.anywhere:
             yield from [rows] * rewriting.optional
-            yield from self._moved(rows, rewriting.moves, rewriting.spared, shift)
+            yield from self._moved(rows, rewriting.moves, rewriting, shift)
             return
         # From the right, so that no move shifts the place of the next. `done[p]` is rewritten from p on.
         spans: dict[int, dict[int, list[Move]]] = {}
@@ -93,46 +96,46 @@ class Balls:
             untouched = done.get(start + 1, rows)
             for inserts in (False, True):  # the gap before a symbol is filled last, and once
                 sources = [(end, moves) for end, moves in spans.get(start, {}).items() if (end == start) == inserts]
-                made = (self._moved(done.get(end, rows), moves, rewriting.spared, shift) for end, moves in sources)
+                made = (self._moved(done.get(end, rows), moves, rewriting, shift) for end, moves in sources)
                 if sources:
                     untouched = distinct(chain([untouched], *made), BALL)
                     self.rows_made += len(untouched)
                 done[start] = untouched
         yield done.get(0, rows)
 
-    def _moved(self, rows: Column, moves: list[Move], spared: int, shift: int) -> Iterator[Column]:
+    def _moved(self, rows: Column, moves: list[Move], rewriting: Rewriting, shift: int) -> Iterator[Column]:
         for first in range(0, len(rows), _SLICE):
-            for part in self._moved_slice(rows[first : first + _SLICE], moves, spared, shift):
+            for part in self._moved_slice(rows[first : first + _SLICE], moves, rewriting, shift):
                 self.rows_made += len(part)
                 yield part
 
-    def _moved_slice(self, rows: Column, moves: list[Move], spared: int, shift: int) -> Iterator[Column]:
+    def _moved_slice(self, rows: Column, moves: list[Move], rewriting: Rewriting, shift: int) -> Iterator[Column]:
         radix, q, least = self.radix, self._code.alphabet, rows.min()
 
         @cache
         def tail(place: int) -> Column:
-            return rows // (radix**place << shift)
+            return np.asarray(rows // (radix**place << shift))
 
         @cache
         def digit(place: int) -> Column:
-            return (tail(place) - tail(place + 1) * radix).astype(np.int8)
+            return np.asarray(tail(place) - tail(place + 1) * radix, np.int8)
 
+        # One row in q would repeat the old word, or what the move before made, as in a run. For small q, drop those.
+        before: dict[int, Column] = {}
         for move in moves:
             tests = [digit(place) == wanted for place, wanted in move.digits]
             tests += [digit(place) == digit(other) for place, other in move.twins]
             tests += [digit(place) < q for place in move.unerased]
-            if least < (long_enough := radix ** (move.end + spared) << shift):
+            if least < (long_enough := radix ** (move.end + rewriting.spared) << shift):
                 tests.append(rows >= long_enough)
             moved = sum((tail(place) * (multiple << shift) for place, multiple in move.multiples.items()), rows)
-            # An erasure has failed a test already, so any entry of the table will do for it.
-            case = (
-                np.ravel_multi_index([digit(p) for p in move.tested], (q,) * len(move.tested), "clip")
-                if move.tested
-                else 0
-            )
-            if tests:
-                (fitting,) = np.logical_and.reduce(tests).nonzero()
-                moved, case = moved.take(fitting), case.take(fitting) if move.tested else 0
-            for added, allowed in move.choices:
-                part = moved if allowed is None else moved.compress(allowed.take(case))
-                yield part + (added << shift) if added else part
+            # An erasure has failed a test already, so any entry of a table will do for it.
+            case = reduce(lambda case, place: case * q + digit(place), move.tested, np.zeros(1, np.int32))
+            for k, (added, allowed) in enumerate(move.choices):
+                made = moved + (added << shift) if added else moved
+                passed = tests if allowed is None else [*tests, allowed.take(case, mode="clip")]
+                known = rows if rewriting.optional and not move.growth else before.get(k)
+                if not passed and q <= _SMALL_ALPHABET:
+                    before[k] = made
+                passed = passed if known is None or q > _SMALL_ALPHABET else [*passed, made != known]
+                yield made.compress(reduce(np.logical_and, passed)) if passed else made

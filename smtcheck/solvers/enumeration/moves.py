@@ -31,6 +31,7 @@ class Move:
 
     start: int
     end: int
+    growth: int
     digits: list[tuple[int, int]]  # places, and the digits that they must hold
     twins: list[tuple[int, int]]  # places that must hold the same digit
     unerased: list[int]
@@ -70,7 +71,9 @@ class Routes:
             for error in channel.errors:
                 for count in range(1 if error.most is None else error.most):
                     moves = [move for rule in error.rules for move in self._moves(rule, start, length)]
-                    route.append(Rewriting(moves, count >= error.least, error.most is None, spared))
+                    route.append(
+                        Rewriting(moves, count >= error.least or error.most is None, error.most is None, spared)
+                    )
                     length = max(length + _most_growth(error, length, count >= error.least), 0)
                     self.longest = max(self.longest, start + length + spared + channel.located)
             route += [Rewriting(list(self._moves(error.rules[0], start, 0)), False, False, 0) for error in mark]
@@ -121,6 +124,7 @@ class Routes:
         return Move(
             starts[0],
             starts[-1] + len(rule.pieces[-1][0]),
+            growth,
             digits,
             twins,
             list(places.values()) if ERASED in self.symbols else [],

@@ -24,9 +24,9 @@ PAIRED_CLASS = 2**14
 _BATCH_ROWS, _SAMPLED_ROWS, _SAMPLED_WORDS, _TRIED_WORDS = 2**20, 2**16, 2**12, 2**16
 
 _START, _LOAD_NUMBA = 5e6, 6e8
-_KEY, _NODE, _SORT = 8, 0.1, 15  # a word
-_ROW, _LOOKUP, _EXTENSION, _WIDE = 10, 5, 50, 40  # a row; the last is a factor for rows past 64 bits
-_STATE = {"sieve": 1.0, "compiled": 0.12}  # a pair of words
+_KEY, _NODE, _SORT = 10, 0.1, 20  # a word
+_ROW, _LOOKUP, _EXTENSION, _WIDE = 35, 10, 12, 10  # a row; the last is a factor for rows past 64 bits
+_STATE = {"sieve": 1.2, "compiled": 0.12}  # a pair of words
 
 Method = Literal["balls", "sieve", "compiled"]
 
@@ -45,7 +45,7 @@ class Strategy:
 
     @property
     def room(self) -> int:
-        """For the rows of one thread."""
+        """For the rows of one thread. Those of long words may need Python's own integers, which are larger."""
         return ROWS // self.threads // (8 if self.balls.bits > WORD_BITS else 1)
 
     def parts(self, words: float) -> int:
@@ -69,13 +69,14 @@ def choose(bound: ListBound, n: int, cores: int, method: Method | None = None) -
     at_once = max(1, min(int(_BATCH_ROWS / made), 2 ** max(62 - balls.bits, 8) // 2))
     plain = Strategy(balls, ball, codewords, at_once, threads)
     if bound.detects:
-        cost = _START + listing + codewords * made * _LOOKUP * wide / threads
+        cost = _START + listing + codewords * (max(made - 1.2 * ball, 0) * _ROW + ball * _LOOKUP) * wide / threads
         return replace(plain, at_once=4 * at_once, seconds=cost / 1e9)
 
     if crowd > PASS_WORDS // 2:
         raise OutOfReachError(f"a class passes enumeration's limit of {PASS_WORDS // 2} words")
-    plain = replace(plain, threads=max(1, threads // plain.parts(crowd)))
-    if bound.reads > 1 and plain.parts(crowd) > 2:
+    # With several reads a class cannot be taken in parts, so there must be room for one larger than usual.
+    plain = replace(plain, threads=max(1, threads // plain.parts(crowd if bound.reads == 1 else 4 * crowd)))
+    if bound.reads > 1 and plain.parts(2 * crowd) > 1:
         raise OutOfReachError(f"the error balls of a class pass enumeration's limit of {plain.room} words")
     listing = _START + listing * math.ceil(1.1 * codewords / PASS_WORDS or 1) + codewords * _SORT
     each = made * _ROW * (1 + plain.parts(crowd)) / 2 * wide
@@ -90,7 +91,9 @@ def choose(bound: ListBound, n: int, cores: int, method: Method | None = None) -
         sieves: list[tuple[Method, float]] = [("sieve", 4 * _START), ("compiled", _LOAD_NUMBA)]
         for name, start in sieves:
             pair = (sieve.states + 8) * _STATE[name]
-            cost = listing + start + codewords * crowd / 2 * pair / threads + left * in_balls
+            # NumPy tests no triples, and where lists are allowed, close pairs are common in all but tiny classes.
+            kept = max(left, min(1, crowd / 16 / bound.size)) if name == "sieve" and bound.size > 1 else left
+            cost = listing + start + codewords * crowd / 2 * pair / threads + kept * in_balls
             paired = PAIRED_CLASS if method else min(int(2 * each / pair), PAIRED_CLASS)
             options.append(replace(plain, seconds=cost / 1e9, method=name, paired=paired))
     best = min(options, key=lambda option: (option.method != method, option.seconds))
