@@ -1,10 +1,11 @@
 """Counterexamples as drawn: the marks must be the errors that really lead to the received word."""
 
 from dataclasses import replace
+from random import Random
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from catalogue_facts import FACTS, weakened
+from random_rules import random_rule_channel, rule_spec
 from report_samples import CASE_IV, LEMMA2, audit_run, padded, vt_spec
 
 from smtcheck.codes.channel import ball
@@ -12,9 +13,11 @@ from smtcheck.codes.words import word_text
 from smtcheck.kernel.witness import replay
 from smtcheck.report import draw_witness
 from smtcheck.report.figures.diagram import diagram_of
+from smtcheck.report.figures.trace import explained
 from smtcheck.results import Witness
+from smtcheck.solvers.task import list_witness
 from smtcheck.spec.loader import load_spec, spec_from_text
-from smtcheck.spec.model import Channel, Claim, Code, ListBound
+from smtcheck.spec.model import MARK, Claim
 
 
 def step(body):
@@ -82,24 +85,104 @@ def test_errors_at_a_bound_position_are_not_guessed():
     assert "False here: wt(delete(x, k)) == 1 at k = 2, which reads 0 == 1" in text
 
 
-CHANNELS = st.builds(
-    Channel,
-    **{kind: st.integers(0, 2) for kind in ("deletions", "insertions", "transpositions")},
-    substitutions=st.integers(0, 1),
-    burst=st.sampled_from([0, 2]),
+@pytest.mark.parametrize("seed", range(60))
+def test_any_alignment_spells_both_words_and_marks_every_difference(seed):
+    random = Random(seed)
+    bound = rule_spec([random_rule_channel(random)], alphabet=3).claims[0].statement
+    code, word = bound.code, tuple(random.choices(range(3), k=5))
+    everything = sorted(ball(word, bound.channels, code))
+    for received in random.sample(everything, min(len(everything), 4)):
+        trace = explained(word, received, bound.channels, code)
+        assert [slot.now for slot in trace.slots if slot.now is not None] == [s for s in received if s != MARK]
+        if trace.window:
+            assert all(slot.position in trace.window for slot in trace.slots if slot.marks and slot.sent is not None)
+        diagram = diagram_of(Claim("any", bound), list_witness(bound, [word], [received]))
+        sent, below = diagram.grids[0].lines
+        assert "".join(box.text for box in sent.boxes if box.text not in "-|") == word_text(word, code)
+        assert "".join(box.text for box in below.boxes).replace("-", "") == word_text(received, code)
+        for top, bottom in zip(sent.boxes, below.boxes, strict=True):
+            assert ("D" in top.marks, "I" in top.marks) == (bottom.text == "-", top.text == "-")
+            assert top.marks or top.text == bottom.text
+        assert diagram.words[0].remark.startswith("no error") == (not any(slot.marks for slot in trace.slots))
+
+
+@pytest.mark.parametrize(
+    ("errors", "sent", "received", "said"),
+    [
+        (["a -> ?"], "0110", "01?0", "erasure at 3"),
+        (["a -> a a"], "012", "0112", "duplication of 2"),
+        (["a b -> a b a b"], "0120", "012120", "duplication of 2..3"),
+        (["a b -> "], "0120", "00", "deletion of 2..3"),
+        (["a ... b -> b ... a"], "10002", "20001", "exchange of 1 and 5"),
+        (["a ... b -> ... ?"], "2010", "01?", "deletion at 1, erasure at 4"),
+        (["1 ... 2 ... 1 -> 0 ... ... 1 1"], "10201", "00011", "substitution at 1, deletion at 3, insertion before 6"),
+        (["a b c -> c b a"], "0120", "2100", "012 to 210 at 1..3"),
+        (["0 1 -> 2"], "001", "02", "01 to 2 at 2..3"),
+        ([" -> 1 2"], "00", "0120", "nothing to 12 before 2"),
+        ([" -> 1", "1 -> 2"], "00", "020", "insertion before 2, then substitution at 2"),
+        (["1 -> 0"] * 3, "1101", "0000", "substitutions at 1, 2 and 4"),
+    ],
 )
+def test_a_rewriting_is_named_by_its_shape_or_by_what_it_does(errors, sent, received, said):
+    claim = rule_spec([{"errors": [{"rule": rule, "times": 1} for rule in errors]}], alphabet=3).claims[0]
+    assert diagram_of(claim, Witness(len(sent), (sent,), received)).words[0].remark == said
 
 
-@given(CHANNELS, st.lists(st.integers(0, 2), min_size=5, max_size=6).map(tuple), st.data())
-def test_any_alignment_spells_both_words_and_marks_every_difference(channel, word, data):
-    received = data.draw(st.sampled_from(sorted(ball(word, [channel], 3))))
-    claim = Claim("any", ListBound(Code(alphabet=3), (channel,), 0))
-    sent, below = diagram_of(claim, Witness(len(word), (word_text(word),), word_text(received))).grids[0].lines
-    assert "".join(box.text for box in sent.boxes).replace("-", "") == word_text(word)
-    assert "".join(box.text for box in below.boxes).replace("-", "") == word_text(received)
-    for top, bottom in zip(sent.boxes, below.boxes, strict=True):
-        assert ("D" in top.marks, "I" in top.marks) == (bottom.text == "-", top.text == "-")
-        assert top.marks or top.text == bottom.text
+def catalogue_drawing(name, received, reads=()):
+    words = tuple(FACTS[name].words.split())
+    return drawing(weakened(name).claim("main"), Witness(len(words[0]), words, received, reads=reads))
+
+
+def test_a_located_window_is_drawn_with_its_start():
+    witness = Witness(6, ("100010", "110000"), "10000", reads=("1|0000",))
+    text = drawing(weakened("shifted-vt").claim("main"), witness)
+    assert "x  = 100010   deletion at 5, in the window 2..5\n" in text
+    assert "x   1 | - 0 0 0 1 0\n          ~ ~ ~ D\nx'  1 | 1 0 0 0 - 0\n        D ~ ~ ~\ny   1 | - 0 0 0 - 0" in text
+
+
+def test_a_window_that_the_receiver_does_not_know_holds_all_the_errors():
+    claim = rule_spec([{"substitutions": 2, "within": 3}], symbols="AT").claims[0]
+    text = drawing(claim, Witness(6, ("AAAAAA", "AATTAT"), "AAATAT"))
+    assert "x  = AAAAAA   substitutions at 4 and 6, in the window 4..6" in text
+    assert "x' = AATTAT   substitution at 3, in the window 3..5" in text
+
+
+def test_every_shared_read_is_explained():
+    text = catalogue_drawing("two-reads", "01010", ("01010", "10101"))
+    assert "y1 = 01010    from x: deletion at 6; from x': deletion at 1" in text
+    assert "y2 = 10101    from x: deletion at 1; from x': deletion at 6" in text
+
+
+def test_under_detects_one_codeword_is_received_as_the_other():
+    text = catalogue_drawing("damm", "62")
+    assert "x  = 26   transposition of 1 and 2\nx' = 62   received, and is a codeword too\n" in text
+    assert "x has the value 7, x' has 7" in text
+
+
+def test_each_word_shows_its_own_modulus():
+    claim = rule_spec([{"deletions": 1}], [{"term": "i * x[i]", "modulus": "wt(x) + 2"}]).claims[0]
+    text = drawing(claim, Witness(3, ("001", "101"), "01"))
+    assert "x sums to 3 with modulus 3, x' to 4 with modulus 4; common remainder 0" in " ".join(text.split())
+
+
+def test_a_word_outside_the_code_is_no_witness():
+    witness = Witness(6, ("010101", "101010"), "01010", reads=("01010", "10101"))
+    assert "Not a valid witness: x does not meet" in draw_witness(load_spec("two-reads").claim("main"), witness)
+
+
+def test_a_step_about_words_on_which_a_check_has_no_value_is_still_drawn():
+    spec = spec_from_text(
+        'format = 1\nrequire = "x[1] == 1"\n[[check]]\nvalue = "n // x[1]"\n'
+        '[[claim]]\nid = "s"\nwords = "x"\nshow = "codewords(x)"'
+    )
+    assert "it has no value" in drawing(spec.claim("s"), Witness(2, ("00",)))
+
+
+def test_very_many_errors_are_drawn_briefly():
+    claim = rule_spec([{"errors": [{"rule": "1 -> 0", "times": "any"}]}]).claims[0]
+    text = drawing(claim, Witness(300, ("1" * 300, "10" * 150), "0" * 300))
+    assert "288 more" in text
+    assert len(text.splitlines()) < 40
 
 
 def test_a_transposition_marks_both_of_its_symbols():

@@ -185,7 +185,7 @@ def test_warnings_leave_the_csv_columns_and_the_junit_counts_alone():
 @pytest.mark.parametrize("flags", [[], ["--json"], ["--verbose"]])
 def test_check_warns_once(tmp_path, monkeypatch, flags):
     spec = replace(load_spec(str(write(tmp_path / "vt.toml", VT))), warnings=(WARNING,))
-    monkeypatch.setattr(api, "load_spec", lambda _: spec)
+    monkeypatch.setattr(api, "load_spec", lambda *_, **__: spec)
     done = smtcheck("check", "vt.toml", "-n", 3, "--out", tmp_path / "run", *flags)
     assert done.code == 0
     assert done.err.splitlines()[-1] == f"smtcheck: warning: {WARNING}"

@@ -1,18 +1,28 @@
 """The HTML report in headless Chromium, opened from a file with JavaScript off."""
 
 import shutil
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import pytest
-from report_samples import HOSTILE, audit_run, held, hostile_run, run_of, scn_run, undecided, vt_spec, with_results
+from catalogue_facts import weakened
+from report_samples import (
+    HOSTILE,
+    audit_run,
+    found,
+    held,
+    hostile_run,
+    run_of,
+    scn_run,
+    undecided,
+    vt_spec,
+    with_results,
+)
 
 from smtcheck.report import render
-from smtcheck.report.formats.html.statements import code_of
 from smtcheck.report.text import plain
-from smtcheck.results import ClassSize, Result
+from smtcheck.results import ClassSize, Result, Witness
 from smtcheck.spec.loader import spec_from_text
-from smtcheck.spec.model import Code, Erratum, Formula
-from smtcheck.spec.parser import parse_expression
+from smtcheck.spec.model import Erratum
 
 QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update"
 PHONE, DESKTOP = 360, 1100
@@ -170,10 +180,14 @@ def test_a_redundancy_claim_is_stated(show):
     assert str(count)[1:] in page.text_content(".sheet")
 
 
-def test_a_field_of_the_code_with_no_wording_is_still_shown():
-    @dataclass(frozen=True)
-    class Constrained(Code):
-        must_meet: tuple = ()
-
-    code = Constrained(must_meet=(Formula(parse_expression("x[1] <= 0")),))
-    assert "≤" in dict(code_of(replace(vt_spec(), code=code)))["Must meet"][0]
+def test_a_table_and_a_window_are_drawn_within_a_phone_screen(show):
+    damm, shifted = weakened("damm"), weakened("shifted-vt")
+    page = show(run_of(damm, [found("main", 2, Witness(2, ("26", "62"), "62"))]), PHONE)
+    assert page.locator("#code mtable mtd").count() == 100
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE
+    witness = Witness(6, ("100010", "110000"), "10000", reads=("1|0000",))
+    page = show(run_of(shifted, [found("main", 6, witness)]), PHONE)
+    shaded = page.locator("svg .window").first.bounding_box()
+    deleted = page.locator("svg .deletion").first.bounding_box()
+    assert shaded["x"] < deleted["x"] < deleted["x"] + deleted["width"] / 2 < shaded["x"] + shaded["width"]
+    assert "received 1|0000" in page.text_content(".sheet")

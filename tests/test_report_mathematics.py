@@ -1,6 +1,5 @@
 """Expressions and LaTeX, set as MathML."""
 
-from dataclasses import dataclass
 from itertools import product
 from xml.etree import ElementTree
 
@@ -10,7 +9,7 @@ from smtcheck.report.formats.html.mathematics import Notation
 from smtcheck.report.formats.html.mathml import formula, prose
 from smtcheck.report.latex import readable
 from smtcheck.spec.parser import Vocabulary, parse_expression
-from smtcheck.spec.syntax import Call, Fold, Name, Num, op
+from smtcheck.spec.syntax import Fold, Name, Num, Table, op
 
 NAMES = Vocabulary(frozenset(["a", "b", "c", "d1", "i", "n", "drop"]), frozenset(["x", "x'", "T", "f"]))
 
@@ -114,14 +113,12 @@ def test_a_numbered_name_is_not_mistaken_for_a_symbol_of_a_word():
     assert [linear(notation.name(name)) for name in ("x1", "x_i", "d1", "y_d2")] == ["x1", "x_i", "d_{1}", "y_{d_{2}}"]
 
 
-def test_an_unknown_kind_of_node_is_written_as_a_call():
-    @dataclass(frozen=True)
-    class Table:
-        rows: tuple
-
-    tree = Call("f", (Name("n"),)), Table(((Num(0), Num(1)), ("<b>",)))
-    assert linear(Notation().number(op("+", *tree))) == "f(n)+table(((0,1),(<b>)))"
-    assert "<b>" not in formula(Notation().number(tree[1]))
+def test_a_table_is_a_matrix_if_it_has_two_indices_and_otherwise_a_list():
+    rows = Table((0, 1)), Table((-2, 3))
+    assert linear(Notation().number(Table(rows))) == "(tr{0}{1}tr{−2}{3})"
+    assert linear(Notation().number(rows[1])) == "(−2,3)"
+    assert linear(Notation().number(Table((Table(rows),) * 2))).count("tr{0}{1}") == 2
+    assert formula(Notation().number(Table(rows))).count("<mtd>") == 4
 
 
 @pytest.mark.parametrize(

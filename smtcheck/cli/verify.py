@@ -43,8 +43,8 @@ def verify(
 
 def _account(verification: "Verification") -> list[str]:
     """What was checked, a line for each claim and outcome, then the conclusion."""
-    from smtcheck.report.findings.outcomes import found_at
-    from smtcheck.report.text import claim_lengths
+    from smtcheck.report.findings.outcomes import found_at, substance, why_vacuous
+    from smtcheck.report.text import claim_lengths, plain
 
     spec = verification.spec
     if verification.problem is not None or spec is None:
@@ -53,7 +53,11 @@ def _account(verification: "Verification") -> list[str]:
     for recheck in verification.rechecks:
         result = recheck.result
         found = f" at n = {found_at(result)}" if result.n == "all" and found_at(result) else ""
-        outcome = f"{result.verdict}{found}, {recheck.reason or f'by {result.evidence}'}"
+        outcome = f"{result.verdict}{found}, {plain(recheck.reason or f'by {result.evidence}')}"
+        if (status := substance(result)) == "vacuous":
+            outcome += f", but only vacuously: {why_vacuous(spec.claim(result.claim), [result])}"
+        elif status == "trivial":
+            outcome += ", but only trivially"
         groups.setdefault((recheck.status, result.claim, outcome), []).append(result.n)
     lines = [*verification.scope, ""]
     lines += [

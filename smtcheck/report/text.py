@@ -2,13 +2,16 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from itertools import pairwise, takewhile
 from textwrap import wrap
 
 from smtcheck.spec import limits
 from smtcheck.spec.lengths import format_lengths
-from smtcheck.spec.model import Claim, Length
+from smtcheck.spec.model import Claim, Code, Length
+from smtcheck.spec.restate import lengths_condition
 
 LONGEST_SPELT = 64
+_LONGEST_SERIES = 4
 
 
 def visible(text: str) -> str:
@@ -27,7 +30,7 @@ def plain_lines(text: str) -> list[str]:
 
 def wrapped(text: str, width: int, indent: int = 0, hang: int = 2) -> list[str]:
     """Lines break at spaces, but not inside the likes of "n = 7" and "(x, d, e)"."""
-    bound = re.sub(r" (=|≥|[=!<>]=) |\([^()]{1,16}\)", lambda found: found[0].replace(" ", "\xa0"), text)
+    bound = re.sub(r" (=|≥|[=!<>]=) |\bn mod |\([^()]{1,16}\)", lambda found: found[0].replace(" ", "\xa0"), text)
     margins = " " * indent, " " * (indent + hang)
     lines = wrap(bound, width, initial_indent=margins[0], subsequent_indent=margins[1], break_on_hyphens=False)
     return [line.replace("\xa0", " ") for line in lines]
@@ -50,21 +53,36 @@ def sentence(text: str) -> str:
 
 
 def lengths_text(lengths: Iterable[Length]) -> str:
-    return format_lengths(lengths).replace(",", ", ")
+    """Such as "3..5, 8" or, for a long series with gaps, "4, 6, ..., 16". A range never covers a missing length."""
+    parts = format_lengths(lengths).split(",")
+    numbers = [int(part) for part in takewhile(str.isdigit, parts)]
+    if len(numbers) > _LONGEST_SERIES and len({after - before for before, after in pairwise(numbers)}) == 1:
+        parts[2 : len(numbers) - 1] = ["..."]
+    return ", ".join(parts)
 
 
-def starts_late(claim: Claim) -> bool:
-    """Whether "all" leaves out some short lengths for this claim."""
-    return claim.min_length > limits.MIN_LENGTH
+def is_restricted(claim: Claim) -> bool:
+    """Whether "all" leaves out some lengths for this claim."""
+    return claim.min_length > limits.MIN_LENGTH or claim.statement.code.defined_for is not None
+
+
+def with_condition(code: Code) -> str:
+    """What follows "n ≥ 4" where the code is not defined for every length."""
+    return f" with {plain(condition)}" if (condition := lengths_condition(code)) else ""
+
+
+def all_lengths(claim: Claim) -> str:
+    """What "all" means for this claim, such as "n ≥ 4 with n mod 2 = 0"."""
+    return f"n ≥ {claim.min_length}{with_condition(claim.statement.code)}"
 
 
 def claim_lengths(claim: Claim, lengths: Iterable[Length]) -> str:
-    """Such as "n = 3..5, all". A claim that starts late has "n ≥ 5" for "all"."""
+    """Such as "n = 3..5, all", but "all" is spelt out if it leaves out some lengths."""
     lengths = list(lengths)
-    if "all" not in lengths or not starts_late(claim):
+    if "all" not in lengths or not is_restricted(claim):
         return f"n = {lengths_text(lengths)}"
     fixed = [n for n in lengths if n != "all"]
-    return f"n = {lengths_text(fixed)} and " * bool(fixed) + f"n ≥ {claim.min_length}"
+    return f"n = {lengths_text(fixed)} and " * bool(fixed) + all_lengths(claim)
 
 
 def number_text(value: int) -> str:

@@ -1,12 +1,14 @@
 """What a spec was understood to say, in plain mathematics. It is written from the parsed trees, not from the file."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from smtcheck.spec.model import Channel, Check, Claim, Code, Definition, ListBound, Redundancy, Spec, Step
+from smtcheck.spec.channel_wording import conventions, restate_channel
+from smtcheck.spec.model import Check, Claim, Code, Definition, Formula, ListBound, Redundancy, Spec, Step
 from smtcheck.spec.printing import expression_text, operand_text, range_text
-from smtcheck.spec.rules import rule_text
-from smtcheck.spec.syntax import Call, Expr, Name, walk
+from smtcheck.spec.readers.definitions import needed_by
+from smtcheck.spec.syntax import Expr, Table
 
 STEPS_IN_FULL = 8
 _GROUPS_NAMED = 24
@@ -16,8 +18,24 @@ def restate(spec: Spec, claims: Sequence[Claim]) -> list[str]:
     """The code, the channel and these claims, one statement a line."""
     lines = [*spec.notices, *_code_lines(spec.code)]
     if spec.channels:
-        lines.append(f"Channel: {'; or '.join(restate_channel(c, spec.code) for c in spec.channels)}.")
+        lines.append(f"Channel: {'; or '.join(restate_channel(channel, spec.code) for channel in spec.channels)}.")
+    if reading := conventions(spec.channels, spec.code):
+        lines.append(" ".join(reading))
+    if spec.overrides:
+        lines.append(f"Set for this run, in place of the spec's own: {overrides_text(spec)}.")
     return lines + restate_claims(claims)
+
+
+def overrides_text(spec: Spec) -> str:
+    return "; ".join(f"{name} = {value}" for name, value in spec.overrides)
+
+
+def lengths_condition(code: Code) -> str:
+    """Such as "n mod 2 = 0", and empty if the code is defined for every length."""
+    if code.defined_for is None:
+        return ""
+    text = re.sub(r"(^|and |or )\((\w+ mod \w+)\) (?=[=!]=)", r"\1\2 ", expression_text(code.defined_for.tree))
+    return text.replace("==", "=")
 
 
 def restate_claims(claims: Sequence[Claim]) -> list[str]:
@@ -44,30 +62,61 @@ def topic(claim: Claim) -> str:
     return {ListBound: "list size", Redundancy: "redundancy", Step: "step"}[type(claim.statement)]
 
 
-def restate_channel(channel: Channel, code: Code) -> str:
-    return ", then ".join(
-        f"{e.least}..{e.most} of {' or '.join(rule_text(r, code) for r in e.rules)}" for e in channel.errors
-    )
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' if count > 1 else ''}" if count else ""
-
-
 def _code_lines(code: Code) -> list[str]:
     symbols = ", ".join(map(str, range(code.alphabet))) if code.alphabet <= 4 else f"0, ..., {code.alphabet - 1}"
+    over = f"{{{', '.join(code.symbols)}}}, which stand for {symbols}" if code.symbols else f"{{{symbols}}}"
     excluded = ", constant words excluded" if code.exclude_constant else ""
-    lines = [f"Words: x[1], ..., x[n] over {{{symbols}}} (q = {code.alphabet}){excluded}."]
+    lines = [f"Words: x[1], ..., x[n] over {over} (q = {code.alphabet}){excluded}."]
+    if code.defined_for is not None:
+        lines.append(f"Lengths: only those with {lengths_condition(code)}. Nothing is claimed of the others.")
+    if code.definitions:
+        lines.append(f"Let {'; '.join(map(_definition, code.definitions))}.")
     lines += [
         f"Sequence: {s.name}[i] = {expression_text(s.value.tree)} for i >= 1, and 0 before." for s in code.sequences
     ]
-    return lines + ([_check(check) for check in code.checks] or ["No checks: all words lie in one code."])
+    lines += [f"Every codeword meets: {expression_text(constraint.tree)}." for constraint in code.constraints]
+    no_checks = f"No checks: all {'such ' * bool(code.constraints)}words lie in one code."
+    return lines + ([_check(check) for check in code.checks] or [no_checks])
 
 
 def _check(check: Check) -> str:
-    total = f"the sum of {operand_text(check.term.tree)} over i = {range_text(check.low.tree, check.high.tree)}"
-    reduced = "with no modulus" if check.modulus is None else f"modulo {expression_text(check.modulus.tree)}"
-    return f"Check {check.name}: {total}, {reduced}."
+    written = check.written or check
+    if written.whole:
+        text = f"the value of {operand_text(written.term.tree)}"
+    else:
+        text = (
+            f"the sum of {operand_text(written.term.tree)} over i = {range_text(written.low.tree, written.high.tree)}"
+        )
+    text += ", with no modulus" if written.modulus is None else f", modulo {expression_text(written.modulus.tree)}"
+    if check.written:
+        text += ". Each word has its own modulus, and only the remainders are compared"
+    if check.residue is not None:
+        text += f". Every codeword has the {residue_noun(check)} {expression_text(check.residue.tree)}"
+    return f"Check {check.name}: {text}."
+
+
+def residue_noun(check: Check) -> str:
+    """A residue is reduced by the modulus, and a remainder or a value is taken as it stands."""
+    return "remainder" if check.written else "value" if check.modulus is None else "residue"
+
+
+def bound_text(bound: ListBound) -> str:
+    """What is claimed of each code."""
+    if bound.detects:
+        return "no codeword can be received as another codeword"
+    if bound.reads > 1:
+        return f"any {bound.size + 1} codewords have fewer than {bound.reads} different received words in common"
+    return f"each received word comes from at most {bound.size} codeword{'s' * (bound.size != 1)}"
+
+
+def _for_codes(code: Code, quantifier: str, text: str) -> str:
+    fixed = [check.name for check in code.checks if check.residue is not None]
+    if not code.checks:
+        return f"{text[0].upper()}{text[1:]}."
+    if len(fixed) == len(code.checks):
+        return f"In the one code with the stated residue{'s' * (len(fixed) > 1)}, {text}."
+    others = f"the other residues, with {', '.join(fixed)} fixed as stated" if fixed else "residues"
+    return f"For {quantifier} choice of {others}, {text}."
 
 
 def _summary(steps: Sequence[Claim]) -> str:
@@ -82,13 +131,15 @@ def _summary(steps: Sequence[Claim]) -> str:
 def _claim(claim: Claim, first_with: dict[str, str]) -> str:
     statement = claim.statement
     if isinstance(statement, ListBound):
-        words = "1 codeword" if statement.size == 1 else f"{statement.size} codewords"
-        text = f"For every choice of residues, each received word comes from at most {words}."
+        text = _for_codes(statement.code, "every", bound_text(statement))
     elif isinstance(statement, Redundancy):
-        text = f"For some choice of residues, the redundancy is at most {expression_text(statement.bits.tree)} bits."
+        bits = expression_text(statement.bits.tree)
+        text = _for_codes(statement.code, "some", f"the redundancy is at most {bits} bits")
     else:
         text = _step(claim, statement, first_with)
-    if claim.min_length > 2:
+    if condition := lengths_condition(statement.code):
+        text += f" Claimed for n >= {claim.min_length} with {condition}."
+    elif claim.min_length > 2:
         text += f" Claimed for n >= {claim.min_length}."
     if claim.expect == "refuted":
         text += " Expected to be false" + (f" from n = {claim.first_failure} on." if claim.first_failure else ".")
@@ -119,25 +170,24 @@ def _opening(step: Step, premises: list[str]) -> str:
     taken = [f"{', '.join(names)} in {bounds}" for bounds, names in by_range.items()]
     if step.words:
         taken.insert(0, f"any word{'s' if len(step.words) > 1 else ''} {', '.join(step.words)} of length n")
-    sentences = (("Take", taken), ("Let", list(map(_definition, _used_definitions(step)))), ("Suppose", premises))
+    definitions = [_definition(definition) for definition in used_definitions(step, own_trees(step))]
+    sentences = (("Take", taken), ("Let", definitions), ("Suppose", premises))
     return " ".join(f"{verb} {'; '.join(parts)}." for verb, parts in sentences if parts)
 
 
-def _used_definitions(step: Step) -> list[Definition]:
-    wanted = _mentioned(formula.tree for formula in (*step.premises, step.conclusion) if formula is not None)
-    used: list[Definition] = []
-    for definition in reversed(step.definitions):
-        if definition.name in wanted:
-            used.insert(0, definition)
-            wanted |= _mentioned([definition.body.tree]) - set(definition.parameters)
-    return used
+def own_trees(step: Step) -> list[Expr]:
+    """The premises, the conclusion and the ends of the variables' ranges."""
+    ends = (end for variable in step.variables for end in (variable.low, variable.high))
+    formulas: tuple[Formula | None, ...] = (*step.premises, step.conclusion, *ends)
+    return [formula.tree for formula in formulas if formula is not None]
 
 
-def _mentioned(trees: Iterable[Expr]) -> set[str]:
-    return {node.name for tree in trees for node in walk(tree) if isinstance(node, Name | Call)}
+def used_definitions(step: Step, trees: Iterable[Expr]) -> list[Definition]:
+    """The definitions that these expressions need, directly or not, in the step's order."""
+    return list(needed_by(map(Formula, trees), step.definitions))
 
 
 def _definition(definition: Definition) -> str:
     parameters, body = ", ".join(definition.parameters), definition.body.tree
     head = f"[{parameters}]" if definition.indexed else f"({parameters})" if parameters else ""
-    return f"{definition.name}{head} = {expression_text(body)}"
+    return f"{definition.name}{head} = {expression_text(body)}" + ", indexed from 0" * isinstance(body, Table)

@@ -11,6 +11,7 @@ from smtcheck.results import Result, Witness
 from smtcheck.spec.model import Claim
 
 _WIDTH = 76
+_IN_WINDOW = "~"
 
 
 def draw_witness(claim: Claim, witness: Witness) -> str:
@@ -28,7 +29,7 @@ def drawn(diagram: Diagram, grids: int | None = None) -> str:
     """With all its grids, or only the first few."""
     diagram = replace(diagram, grids=diagram.grids[:grids])
     facts = [f"{label}: {readable(text) if label == CAVEAT else text}" for label, text in diagram.facts]
-    facts += [f"Key: {'; '.join(diagram.key)}"] if diagram.key else []
+    facts += [f"Key: {'; '.join(key)}"] if (key := diagram.key(_IN_WINDOW)) else []
     blocks = [
         [*wrapped(diagram.values, _WIDTH), *_spelt(diagram)],
         *(block for grid in diagram.grids for block in _blocks(grid)),
@@ -46,7 +47,7 @@ def _spelt(diagram: Diagram) -> Iterator[str]:
         if len(start) + 3 + len(word.remark) <= _WIDTH or not word.remark:
             yield f"{start}   {word.remark}"
         else:
-            yield from (start, f"{'':<{names}}   {word.remark}")
+            yield from (start, *wrapped(word.remark, _WIDTH, names + 3))
 
 
 def _blocks(grid: Grid) -> Iterator[list[str]]:
@@ -54,8 +55,8 @@ def _blocks(grid: Grid) -> Iterator[list[str]]:
     rows: list[tuple[str, list[str]]] = []
     for line in grid.lines:
         rows.append((line.label, [box.text for box in line.boxes]))
-        if any(box.marks for box in line.boxes):
-            rows.append(("", [box.marks for box in line.boxes]))
+        if any(marks := [box.marks or _IN_WINDOW * box.in_window for box in line.boxes]):
+            rows.append(("", marks))
     margin = max(len(label) for label, _ in rows) + 1
     widths = [max(map(len, column)) + 1 for column in zip(*(texts for _, texts in rows), strict=True)]
     if widths and max(widths) * len(widths) + margin <= _WIDTH:

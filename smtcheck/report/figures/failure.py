@@ -35,11 +35,11 @@ def value_or_none(expr: Expr, scope: Scope) -> Any:
         return None
 
 
-def value_text(value: Any) -> str | None:
+def value_text(value: Any, code: Code) -> str | None:
     if isinstance(value, int):
         return number_text(value)
     if isinstance(value, tuple) and all(0 <= symbol < limits.ALPHABET for symbol in value):
-        return brief_word(word_text(value, Code()))
+        return brief_word(word_text(value, code if max(value, default=0) < code.alphabet else Code()))
     return None
 
 
@@ -55,11 +55,11 @@ def find_failure(step: Step, outermost: Scope) -> Failure | None:
             break
         trail += [(k, v) for k, v in inner[1].items() if isinstance(v, int) and (k, v) not in trail]
         expr, bound = inner
-    return Failure(expression_text(expr), tuple(trail), _reading(expr, {**outermost, **bound}))
+    return Failure(expression_text(expr), tuple(trail), _reading(expr, {**outermost, **bound}, step.code))
 
 
-def _reading(expr: Expr, scope: Scope) -> str:
-    shown = {side: value_text(value_or_none(side, scope)) for side in _compared(expr)}
+def _reading(expr: Expr, scope: Scope, code: Code) -> str:
+    shown = {side: value_text(value_or_none(side, scope), code) for side in _compared(expr)}
     if isinstance(expr, Op) and expr.op in COMPARISONS and None not in shown.values():
         return f"which reads {shown[expr.args[0]]} {expr.op} {shown[expr.args[1]]}"
     known = [(side, value) for side, value in shown.items() if value and not isinstance(side, Num | Digits)]

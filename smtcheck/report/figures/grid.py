@@ -1,26 +1,28 @@
 """Words laid out in columns: against a received word, or by position. Long stretches with nothing to see are elided."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Literal
 
 from smtcheck.codes.words import word_text
-from smtcheck.report.figures.trace import Edit
+from smtcheck.report.figures.trace import Trace
 from smtcheck.report.text import number_text
-from smtcheck.spec.model import Code, Word
+from smtcheck.spec.model import MARK, Code, Word
 
-GAP, ELLIPSIS = "-", ".."
-EDIT_LETTERS = {"deletion": "D", "insertion": "I", "substitution": "S", "transposition": "T"}
+GAP, ELLIPSIS, START = "-", "..", "|"
 _WHOLE = 32  # up to this many columns, nothing is elided
 _CONTEXT = 2
+_MOST_MARKED = 12  # columns with an error that are always shown
 
 
 @dataclass(frozen=True)
 class Box:
     text: str = ""
-    marks: str = ""  # letters of EDIT_LETTERS
+    marks: str = ""  # letters of trace.MARKS
     value: int | None = None
+    in_window: bool = False
 
 
 @dataclass(frozen=True)
@@ -36,38 +38,35 @@ class Grid:
     lines: tuple[Line, ...]
 
 
-def aligned_grid(words: Mapping[str, tuple[Word, tuple[Edit, ...]]], name: str, received: Word, code: Code) -> Grid:
-    """Each received symbol has a column, and deleted symbols have columns between those."""
-    placed = {label: _placed(word, edits, code) for label, (word, edits) in words.items()}
-    below = {(index, 1, 0): Box(symbol) for index, symbol in enumerate(word_text(received, code))}
+def aligned_grid(traces: Mapping[str, Trace], name: str, received: Word, code: Code) -> Grid:
+    """Each received symbol has a column. Deleted symbols, and a window's start, have columns between those."""
+    placed = {label: _placed(trace, code) for label, trace in traces.items()}
+    below = {(index, 1, 0): Box(symbol) for index, symbol in enumerate(word_text(received, code).replace(START, ""))}
+    if MARK in received:
+        for row in (below, *placed.values()):
+            row[received.index(MARK), -1, 0] = Box(START)
     columns = sorted(set(below).union(*placed.values()))
     lines = [Line("word", label, tuple(at.get(c, Box(GAP)) for c in columns)) for label, at in placed.items()]
     lines.append(Line("received", name, tuple(below.get(column, Box(GAP)) for column in columns)))
-    marked = [k for k in range(len(columns)) if any(line.boxes[k].marks for line in lines)]
-    return Grid(f"Aligned with {name}", _elided(lines, marked))
+    notable = [k for line in lines for k, box in enumerate(line.boxes) if box.marks or box.text == START]
+    windows = ([k for k, box in enumerate(line.boxes) if box.in_window] for line in lines)
+    notable += [k for window in windows for k in (*window[:1], *window[-1:])]
+    return Grid(f"Aligned with {name}", _elided(lines, sorted(set(notable)), essential=_MOST_MARKED))
 
 
-def _placed(word: Word, edits: tuple[Edit, ...], code: Code) -> dict[tuple[int, int, int], Box]:
+def _placed(trace: Trace, code: Code) -> dict[tuple[int, int, int], Box]:
     """Keys sort into columns: (symbols received so far, whether this one is received, rank among the deleted)."""
-    marks: dict[int, set[str]] = defaultdict(set)
-    inserted = Counter(edit.position for edit in edits if edit.kind == "insertion")
-    for edit in edits:
-        if edit.kind != "insertion":
-            marks[edit.position].add(EDIT_LETTERS[edit.kind])
-        if edit.kind == "transposition":
-            marks[edit.position + 1].add("T")
     boxes, index, rank = {}, 0, 0
-    for position, symbol in enumerate([*word_text(word, code), ""], 1):
-        for _ in range(inserted[position]):
-            boxes[index, 1, 0] = Box(GAP, "I")
-            index, rank = index + 1, 0
-        box = Box(symbol, "".join(sorted(marks[position], reverse=True)))
-        if "D" in box.marks:
-            boxes[index, 0, rank] = box
-            rank += 1
-        elif symbol:
+    for slot in trace.slots:
+        text = GAP if slot.sent is None else word_text((slot.sent,), code)
+        inside = bool(trace.window) and (slot.sent is None or slot.position in trace.window)
+        box = Box(text, "".join(dict.fromkeys(slot.marks)), in_window=inside)
+        if slot.now is not None:
             boxes[index, 1, 0] = box
             index, rank = index + 1, 0
+        elif slot.sent is not None:
+            boxes[index, 0, rank] = box
+            rank += 1
     return boxes
 
 
@@ -92,19 +91,19 @@ def position_grid(
     for depth in range(max(map(len, stacks.values()), default=0)):
         lines.append(Line("names", "", tuple(Box("".join(stacks[i][depth : depth + 1])) for i in range(1, n + 1))))
     differing = [k for k, symbols in enumerate(zip(*words.values(), strict=True)) if len(set(symbols)) > 1]
-    pointed = [position - 1 for position in (*names.values(), *notable)]
+    pointed = [position - 1 for position in (*names.values(), *islice(notable, _MOST_MARKED))]
     wanted = [*pointed, *differing[:1], *differing[-1:], *differing]
     return Grid("By position", _elided([*lines, *below], wanted, essential=len(pointed) + 2))
 
 
-def _elided(lines: list[Line], wanted: list[int], essential: int | None = None) -> tuple[Line, ...]:
+def _elided(lines: list[Line], wanted: list[int], essential: int) -> tuple[Line, ...]:
     """Keep both ends and the columns around `wanted`: all of the first `essential`, then others while there is room."""
     width = len(lines[0].boxes)
     if width <= _WHOLE:
         return tuple(lines)
     kept = {0, width - 1}
     for rank, column in enumerate(wanted):
-        if essential is not None and rank >= essential and len(kept) >= _WHOLE - 2 * _CONTEXT:
+        if rank >= essential and len(kept) >= _WHOLE - 2 * _CONTEXT:
             break
         kept.update(range(max(column - _CONTEXT, 0), min(column + _CONTEXT + 1, width)))
     kept |= {k + 1 for k in kept if k + 2 in kept}

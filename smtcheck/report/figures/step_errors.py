@@ -6,10 +6,11 @@ from typing import Any
 
 from smtcheck.codes.evaluate import Scope, evaluate
 from smtcheck.errors import InputError
-from smtcheck.report.figures.trace import Edit
-from smtcheck.spec.model import Definition, Step, Word
+from smtcheck.spec.model import Rule, Step, Word
 from smtcheck.spec.prelude import PRELUDE
-from smtcheck.spec.syntax import Call, Expr, Fold, Name, children, free_names, walk
+from smtcheck.spec.restate import own_trees, used_definitions
+from smtcheck.spec.syntax import Call, Expr, Fold, Name, children, free_names
+from smtcheck.transducer.walks import Rewriting
 
 _PRIMITIVES = ("delete", "insert", "flip", "substitute")
 
@@ -22,47 +23,33 @@ class Image:
     symbols: Word
     sources: tuple[int | None, ...]
 
-    def edits(self, word: Word) -> tuple[Edit, ...]:
-        found = [Edit("deletion", position) for position in set(range(1, len(word) + 1)).difference(self.sources)]
+    def rewritings(self, word: Word) -> list[Rewriting]:
+        """The net changes, from the right, so that none moves the place of the next."""
+        changes: list[tuple[int, Word, Word]] = []
         last = 0
-        for symbol, source in zip(self.symbols, self.sources, strict=True):
+        for symbol, source in zip((*self.symbols, 0), (*self.sources, len(word) + 1), strict=True):
             if source is None:
-                found.append(Edit("insertion", last + 1))
+                changes.append((last + 1, (), (symbol,)))
                 continue
+            changes += [(position, (word[position - 1],), ()) for position in range(last + 1, source)]
+            if source <= len(word) and symbol != word[source - 1]:
+                changes.append((source, (word[source - 1],), (symbol,)))
             last = source
-            if symbol != word[source - 1]:
-                found.append(Edit("substitution", source))
-        return tuple(sorted(found, key=lambda edit: edit.position))
-
-
-def used_definitions(step: Step, trees: list[Expr]) -> list[Definition]:
-    """The definitions that these expressions need, directly or not, in the step's order."""
-    names = {node.name for tree in trees for node in walk(tree) if isinstance(node, Name | Call)}
-    used = []
-    for definition in reversed(step.definitions):
-        if definition.name in names:
-            used.append(definition)
-            inner = {node.name for node in walk(definition.body.tree) if isinstance(node, Name | Call)}
-            names |= inner.difference(definition.parameters)
-    return used[::-1]
+        return [Rewriting(Rule(((old, new),)), position, old, new) for position, old, new in reversed(changes)]
 
 
 def stated_trees(step: Step) -> list[Expr]:
-    """The premises, the conclusion, and the bodies of the definitions that they need."""
-    trees = _conditions(step)
+    """The step's own expressions, and the bodies of the definitions that they need."""
+    trees = own_trees(step)
     return trees + [definition.body.tree for definition in used_definitions(step, trees)]
-
-
-def _conditions(step: Step) -> list[Expr]:
-    return [formula.tree for formula in (*step.premises, step.conclusion) if formula is not None]
 
 
 def images(step: Step, scope: Scope) -> list[tuple[Expr, Image]]:
     """Each word that the step makes from one of its words by errors, with the expression that makes it."""
     tracer = _Tracer(step, scope)
     trees = [Name("y")] if "y" in tracer.definitions else []
-    found = [pair for tree in trees + _conditions(step) for pair in tracer.search(tree, frozenset())]
-    for definition in used_definitions(step, _conditions(step)):
+    found = [pair for tree in trees + own_trees(step) for pair in tracer.search(tree, frozenset())]
+    for definition in used_definitions(step, own_trees(step)):
         found += tracer.search(definition.body.tree, frozenset(definition.parameters))
     return found
 

@@ -6,10 +6,11 @@ from typing import Literal
 from smtcheck.report.findings.errata import by_severity, confirmed_slips, is_repaired, own_failures
 from smtcheck.report.findings.headlines import headline_clauses
 from smtcheck.report.findings.outcomes import Outcome, outcomes_of
-from smtcheck.report.findings.record import warnings_of
-from smtcheck.report.text import counted, lengths_text, listed, sentence
+from smtcheck.report.findings.record import skipped_text, warnings_of
+from smtcheck.report.text import counted, lengths_text, listed, plain, sentence, with_condition
 from smtcheck.results import Run
 from smtcheck.spec import limits
+from smtcheck.spec.restate import overrides_text
 
 _MOST_HEADLINES = 3
 _MOST_NAMED = 3
@@ -44,6 +45,9 @@ def conclude(run: Run) -> Conclusion:
         clauses += _expected_failures(others, outcomes)
     if warnings:
         clauses.append(f"the spec has {counted(len(warnings), 'warning')}, so it may not say what was meant")
+    if run.spec.overrides:  # first, because all that follows is about another code than the spec's
+        opening = clauses[0].replace("Of ", "of ", 1) if clauses[0].startswith("Of ") else clauses[0]
+        clauses[0] = f"with {plain(overrides_text(run.spec))} set for this run, {opening}"
     tone, label = _tone(run, outcomes, headlines)
     return Conclusion(tone, label, sentence("; ".join(clauses)), _details(run, outcomes, headlines), warnings)
 
@@ -94,13 +98,14 @@ def _tally(outcomes: list[Outcome]) -> str:
 def _every_n(outcomes: list[Outcome]) -> str:
     starts = {outcome.claim.min_length for outcome in outcomes}
     late = [outcome for outcome in outcomes if outcome.claim.min_length > limits.MIN_LENGTH]
+    condition = with_condition(outcomes[0].claim.statement.code) if outcomes else ""
     if not late:
-        return "for every n"
+        return f"for every n{condition}"
     if len(starts) == 1:
-        return f"for every n ≥ {max(starts)}"
+        return f"for every n ≥ {max(starts)}{condition}"
     if len(late) > _MOST_NAMED:
-        return f"for every n ≥ {max(starts)} or from an earlier start"
-    return "for every n, but " + listed([f"{o.id} only for n ≥ {o.claim.min_length}" for o in late])
+        return f"for every n ≥ {max(starts)}{condition}{',' * bool(condition)} or from an earlier start"
+    return f"for every n{condition}, but " + listed([f"{o.id} only for n ≥ {o.claim.min_length}" for o in late])
 
 
 def _hollow(outcomes: list[Outcome]) -> list[str]:
@@ -164,6 +169,8 @@ def _details(run: Run, outcomes: list[Outcome], headlines: list[Outcome]) -> str
         parts += _hollow([outcome for outcome in outcomes if not any(outcome is other for other in said)])
     covered = f", on {len(outcomes)} of the spec's {total} claims" * (len(outcomes) < total)
     parts.append(f"The run has {counted(len(run.results), 'result')}{covered}")
+    if skipped := skipped_text(run):
+        parts.append(skipped)
     if weak := sum(result.evidence in ("solver", "enumeration") for result in run.results):
         parts.append(f"{counted(weak, 'result rests', 'results rest')} on a solver or a search, with no certificate")
     return " ".join(map(sentence, parts))

@@ -104,11 +104,12 @@ def _verdict(outcome: Outcome) -> str:
     """The summary, with the lengths at which the pass is hollow."""
     text = outcome.summary()
     if outcome.is_vacuous:
-        return f"{text}, but only vacuously: its premises cannot hold there"
+        joint = ", but" if all(result.decided for result in outcome.results) else "; where it holds, it does so"
+        return f"{text}{joint} only vacuously: {outcome.why_vacuous}{' there' * outcome.is_step}"
     if outcome.is_trivial:
         return f"{text}, but only trivially: no code there has enough words to break it"
     if vacuous := outcome.hollow("vacuous"):
-        return f"{text}, but only vacuously for n = {lengths_text(vacuous)}, where its premises cannot hold"
+        return f"{text}, but only vacuously for n = {lengths_text(vacuous)}, where {outcome.why_vacuous}"
     # Short codes are always small, which takes nothing from a proof for every n. The details say it there.
     if (trivial := outcome.hollow("trivial")) and not _holds_for_every_n(outcome):
         return f"{text}, but only trivially for n = {lengths_text(trivial)}"

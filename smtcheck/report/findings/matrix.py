@@ -6,17 +6,18 @@ from itertools import groupby
 from statistics import mode
 
 from smtcheck.report.findings.outcomes import Outcome, holds, substance
-from smtcheck.report.text import lengths_text
+from smtcheck.report.text import lengths_text, with_condition
 from smtcheck.results import Result, as_expected
 from smtcheck.spec import limits
 from smtcheck.spec.model import Claim
 
 _NARROW = 8  # columns
+_STAR = "*"  # after a heading that would otherwise take in lengths for which the code is not defined
 # word: (letter, meaning)
 _WORDS = {
     "proved": ("P", "no counterexample exists"),
     "trivial": ("T", "proved, but no code has enough words to break it"),
-    "vacuous": ("V", "proved, but its premises cannot hold"),
+    "vacuous": ("V", "proved, but {}"),
     "refuted": ("R", "a counterexample was found and rechecked"),
     "witnessed": ("W", "the query has an example, which was replayed"),
     "absent": ("A", "the query has no example"),
@@ -128,10 +129,20 @@ class Matrix:
         found = any(
             cell.results[0].n == "all" and not holds(cell.results[0]) and cell.results[0].decided for cell in cells
         )
+        rows = [row for table in self.tables for row in table.rows]
+        vacuous = [row.outcome for row in rows if any(cell and cell.mark.word == "vacuous" for cell in row.cells)]
+        why = ", or ".join(dict.fromkeys(outcome.why_vacuous for outcome in vacuous))
+        starred = [row.outcome.claim for row in rows if row.outcome.results[-1].n == "all"]
+        condition = with_condition(starred[0].statement.code) if starred else ""
         return [
-            *(LegendEntry(word, *entry, Mark(word).tone) for word, entry in _WORDS.items() if word in words),
+            *(
+                LegendEntry(word, letter, meaning.format(why), Mark(word).tone)
+                for word, (letter, meaning) in _WORDS.items()
+                if word in words
+            ),
             *(LegendEntry(flag, flag, meaning) for flag, meaning in _FLAGS.items() if flag in flags),
             *[LegendEntry("all", "all", "every length at once; a witness there is for one length")] * found,
+            *[LegendEntry(_STAR, _STAR, f"only the lengths{condition}")] * bool(condition),
         ]
 
     @property
@@ -184,7 +195,8 @@ def _table(outcomes: list[Outcome]) -> Table:
         Row(outcome, tuple(Cell(mark[c[0]], tuple(at[slot] for slot in c)) if c[0] in at else None for c in columns))
         for outcome, at, mark in zip(outcomes, results, marks, strict=True)
     )
-    return Table(list(map(_heading, columns)), tuple(rows))
+    is_partial = outcomes[0].claim.statement.code.defined_for is not None
+    return Table([_heading(column, is_partial) for column in columns], tuple(rows))
 
 
 def _slot(claim: Claim, result: Result) -> tuple[bool, int]:
@@ -192,8 +204,8 @@ def _slot(claim: Claim, result: Result) -> tuple[bool, int]:
     return (True, claim.min_length) if result.n == "all" else (False, result.n)
 
 
-def _heading(column: Sequence[tuple[bool, int]]) -> str:
+def _heading(column: Sequence[tuple[bool, int]], is_partial: bool) -> str:
     onwards, start = column[0]
     if not onwards:
         return lengths_text(n for _, n in column)
-    return f"n ≥ {start}" if start > limits.MIN_LENGTH else "all"
+    return f"n ≥ {start}{_STAR * is_partial}" if is_partial or start > limits.MIN_LENGTH else "all"

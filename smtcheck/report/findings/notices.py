@@ -1,4 +1,4 @@
-"""What a reader must see before the tables: errata, surprises, undecided results, vacuous steps and examples."""
+"""What a reader must see before the tables: errata, surprises, undecided results, vacuous claims and examples."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -55,7 +55,7 @@ class Section:
 
 
 ERRATA, UNEXPECTED, ERRORS, UNDECIDED = "Errata", "Unexpected results", "Errors", "Undecided"
-VACUOUS, OWN, UNCONFIRMED, EXAMPLES = "Vacuous steps", "The spec's own statements", "Unconfirmed errata", "Examples"
+OWN, UNCONFIRMED, EXAMPLES = "The spec's own statements", "Unconfirmed errata", "Examples"
 NO_REPAIR = "None is given."
 _LEADS = {
     OWN: "These fail as the spec expects. They are not what the paper prints, so they are no slips in it.",
@@ -73,7 +73,8 @@ def sections_of(run: Run, outcomes: list[Outcome]) -> list[Section]:
         UNEXPECTED: [_surprise(outcome) for outcome in outcomes if outcome.unexpected],
         ERRORS: [_reasons(run, o, o.having("error")) for o in outcomes if o.having("error")],
         UNDECIDED: [_reasons(run, o, o.having("unknown")) for o in outcomes if o.having("unknown")],
-        VACUOUS: [_vacuous(outcome) for outcome in outcomes if outcome.is_vacuous],
+        "Vacuous steps": [_vacuous(outcome) for outcome in outcomes if outcome.is_vacuous and outcome.is_step],
+        "Vacuous claims": [_vacuous(outcome) for outcome in outcomes if outcome.is_vacuous and not outcome.is_step],
         OWN: [_failure(outcome, outcomes) for outcome in own_failures(run.spec, outcomes)],
         UNCONFIRMED: [_slip(Slip(erratum, ()), outcomes) for erratum in run.spec.errata if erratum not in confirmed],
         EXAMPLES: [_example(outcome) for outcome in outcomes if outcome.having("witnessed")],
@@ -169,7 +170,9 @@ def _reasons(run: Run, outcome: Outcome, results: list[Result]) -> Notice:
 
 def _vacuous(outcome: Outcome) -> Notice:
     where = probed(result for result in outcome.results if result.decided)
-    why = Fact("Vacuous", f"Its premises cannot hold {where}, so it says nothing there.")
+    reason = outcome.why_vacuous
+    text = f"{reason} {where}, so it says nothing there" if outcome.is_step else f"it says nothing {where}: {reason}"
+    why = Fact("Vacuous", sentence(text))
     return _about(outcome, (why, Fact("Statement", verbatim=statement_of(outcome))))
 
 

@@ -1,13 +1,15 @@
 """A run's results gathered by claim, and what may be said of each claim."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from typing import TypeVar
 
-from smtcheck.report.text import claim_lengths, lengths_text, listed, plain, sentence, starts_late
+from smtcheck.codes.membership import is_defined_for
+from smtcheck.report.text import all_lengths, claim_lengths, is_restricted, lengths_text, listed, plain, sentence
 from smtcheck.results import Result, Run, as_expected
-from smtcheck.spec.model import Claim
+from smtcheck.spec.model import Claim, Step
 
 _Key = TypeVar("_Key", bound=Hashable)
 _VERDICT_WORDS = {
@@ -41,6 +43,19 @@ def substance(result: Result) -> str | None:
     return result.substance.status if result.substance and holds(result) else None
 
 
+def why_vacuous(claim: Claim, results: Iterable[Result]) -> str:
+    """Such as "its premises cannot hold". For a claim about the channel, the search has recorded why."""
+    if isinstance(claim.statement, Step):
+        return "its premises cannot hold"
+    reasons, reach = [], ""
+    for note in (plain(r.substance.note) for r in results if r.substance and substance(r) == "vacuous"):
+        where = re.match(r"at this n |at every n from \d+ to (\d+), |", note)
+        assert where is not None
+        reasons.append(note[where.end() :])
+        reach = f" (probed up to n = {where[1]})" if where[1] else reach
+    return ", or ".join(dict.fromkeys(reasons)) + reach
+
+
 def probed(results: Iterable[Result]) -> str:
     """Where substance was looked for. A result for all n is probed at a few lengths only, so never "every n"."""
     fixed = [result.n for result in results if result.n != "all"]
@@ -59,6 +74,10 @@ class Outcome:
         return plain(self.claim.id)
 
     @property
+    def is_step(self) -> bool:
+        return isinstance(self.claim.statement, Step)
+
+    @property
     def unexpected(self) -> list[Result]:
         return [r for r in self.results if r.decided and not as_expected(self.claim, r)]
 
@@ -70,6 +89,10 @@ class Outcome:
     def is_vacuous(self) -> bool:
         held = [result for result in self.results if result.decided]
         return bool(held) and all(substance(result) == "vacuous" for result in held)
+
+    @property
+    def why_vacuous(self) -> str:
+        return why_vacuous(self.claim, self.results)
 
     @property
     def is_trivial(self) -> bool:
@@ -95,7 +118,8 @@ class Outcome:
     def is_first_at(self, n: int) -> bool:
         """Whether the run showed that no shorter length of the claim has a witness."""
         cleared = {result.n for result in self.results if holds(result)}
-        return n >= self.claim.min_length and cleared.issuperset(range(self.claim.min_length, n))
+        shorter = (k for k in range(self.claim.min_length, n) if k not in cleared)
+        return n >= self.claim.min_length and not any(is_defined_for(self.claim.statement.code, k) for k in shorter)
 
     def scope(self, results: Iterable[Result]) -> str:
         """The lengths that these results speak of, which share a verdict."""
@@ -108,10 +132,10 @@ class Outcome:
             # One failure settles "all", but says nothing of other lengths.
             return f"for n = {lengths_text([*fixed, length])}"
         if not holds(whole):
-            general = f"n ≥ {self.claim.min_length} in general" if starts_late(self.claim) else "n in general"
+            general = f"{all_lengths(self.claim)} in general" if is_restricted(self.claim) else "n in general"
             return "for " + listed([f"n = {lengths_text(fixed)}"] * bool(fixed) + [general])
         shorter = [n for n in fixed if n < self.claim.min_length]
-        return f"for every n ≥ {self.claim.min_length}" + (f" and n = {lengths_text(shorter)}" if shorter else "")
+        return f"for every {all_lengths(self.claim)}" + (f" and n = {lengths_text(shorter)}" if shorter else "")
 
     def summary(self) -> str:
         """Such as "refuted for n = 6..10; proved for n = 3..5, by certificate". Bad news comes first."""
@@ -127,7 +151,11 @@ class Outcome:
         """The summary as a sentence, and another for the lengths at which a pass is hollow."""
         by_status = grouped(self.results, substance)
         words = {"trivial": "trivial", "vacuous": "vacuous", "unchecked": "not shown to have substance"}
-        hollow = [f"{word} {probed(by_status[status])}" for status, word in words.items() if status in by_status]
+        hollow = [
+            f"{word} {probed(by_status[status])}" + f": {self.why_vacuous}" * (status == "vacuous" and not self.is_step)
+            for status, word in words.items()
+            if status in by_status
+        ]
         return " ".join(map(sentence, [self.summary(), *hollow]))
 
     def _uncovered(self, results: list[Result]) -> list[Result]:

@@ -5,11 +5,19 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from smtcheck.report.findings.outcomes import Outcome, substance
-from smtcheck.report.text import bytes_text, claim_lengths, count_text, lengths_text, plain, seconds_text
+from smtcheck.report.text import (
+    bytes_text,
+    claim_lengths,
+    count_text,
+    lengths_text,
+    plain,
+    seconds_text,
+    with_condition,
+)
 from smtcheck.results import Result, Run
 from smtcheck.spec.lengths import format_lengths
 from smtcheck.spec.model import Claim
-from smtcheck.spec.restate import restate
+from smtcheck.spec.restate import overrides_text, restate
 
 FIGURE_HEADINGS = ("n", "verdict", "evidence", "engine", "variables", "clauses", "proof", "solve", "check", "total")
 _ABSENT_NAMED = 8
@@ -78,13 +86,20 @@ def without_paths(run: Run, text: str) -> str:
     return text
 
 
+def skipped_text(run: Run) -> str:
+    if not (lengths := {n for skipped in run.skipped.values() for n in skipped}):
+        return ""
+    defined = f"the code is defined only for n{with_condition(run.spec.code)}"
+    return f"Nothing is claimed for n = {lengths_text(lengths)}: {defined}"
+
+
 def not_checked(run: Run) -> list[str]:
     """What the spec leaves out of the paper, and what this run leaves out of the spec."""
     present = {result.claim for result in run.results}
     absent = [plain(claim.id) for claim in run.spec.claims if claim.id not in present]
     more = f" and {len(absent) - _ABSENT_NAMED} more" * (len(absent) > _ABSENT_NAMED)
     left_out = [f"This run has no result for {', '.join(absent[:_ABSENT_NAMED])}{more}."] * bool(absent)
-    return [*map(plain, run.spec.not_checked), *left_out]
+    return [*map(plain, run.spec.not_checked), *left_out, *[f"{skipped_text(run)}."] * bool(skipped_text(run))]
 
 
 def identity(run: Run) -> list[tuple[str, str]]:
@@ -92,6 +107,7 @@ def identity(run: Run) -> list[tuple[str, str]]:
     pairs = {
         "Spec": run.spec.name,
         "Provenance": run.spec.provenance,
+        "Overrides": overrides_text(run.spec),
         "SHA-256": run.spec_hash,
         "Versions": ", ".join(f"{name} {version}" for name, version in run.versions.items()),
         "Evidence files": f"{files:,}" if files else "",

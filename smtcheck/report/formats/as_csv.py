@@ -5,10 +5,11 @@ import io
 import unicodedata
 
 from smtcheck.report.findings.notices import reason_of
-from smtcheck.report.findings.outcomes import outcomes_of, substance
+from smtcheck.report.findings.outcomes import Outcome, outcomes_of, substance, why_vacuous
 from smtcheck.report.findings.record import warnings_of
-from smtcheck.report.text import plain, starts_late
+from smtcheck.report.text import is_restricted, plain
 from smtcheck.results import Result, Run, Witness, as_expected
+from smtcheck.spec.restate import overrides_text
 
 _FIGURES = ("variables", "clauses", "proof_bytes", "solve_seconds", "check_seconds", "seconds")
 _HEADINGS = (
@@ -19,12 +20,15 @@ _HEADINGS = (
 
 
 def render(run: Run) -> str:
-    """Two more columns follow the usual ones, each only in a run that has something to put in it."""
+    """Three more columns follow the usual ones, each only in a run that has something to put in it."""
     outcomes, warnings = outcomes_of(run), " | ".join(warnings_of(run))
-    late = any(starts_late(outcome.claim) and outcome.results[-1].n == "all" for outcome in outcomes)
+    late = any(is_restricted(outcome.claim) and outcome.results[-1].n == "all" for outcome in outcomes)
+    extras = {
+        name: text for name, text in {"warnings": warnings, "overrides": overrides_text(run.spec)}.items() if text
+    }
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
-    writer.writerow([*_HEADINGS, *["lengths"] * late, *["warnings"] * bool(warnings)])
+    writer.writerow([*_HEADINGS, *["lengths"] * late, *extras])
     for outcome in outcomes:
         claim = outcome.claim
         for result in outcome.results:
@@ -34,18 +38,25 @@ def render(run: Run) -> str:
                 substance(result),
                 *(getattr(result, figure) for figure in _FIGURES),
                 *(claim.title, claim.place, _witness(result.witness) if result.witness else _count(result)),
-                None if result.decided else reason_of(run, result),
+                _reason(run, outcome, result),
                 run.spec_hash,
                 *[outcome.at([result])] * late,
-                *[warnings] * bool(warnings),
+                *extras.values(),
             ]
             writer.writerow(map(_cell, row))
     return out.getvalue()
 
 
+def _reason(run: Run, outcome: Outcome, result: Result) -> str | None:
+    if substance(result) == "vacuous":
+        return why_vacuous(outcome.claim, [result])
+    return None if result.decided else reason_of(run, result)
+
+
 def _witness(witness: Witness) -> str:
     """Labelled, or a spreadsheet would read a word as a number and drop its leading zeros."""
-    parts = {"n": witness.length, "words": " ".join(witness.codewords), "received": witness.received or ""}
+    received = " ".join(witness.reads) or witness.received or ""
+    parts = {"n": witness.length, "words": " ".join(witness.codewords), "received": received}
     return "; ".join(f"{name} {value}" for name, value in (*parts.items(), *witness.values.items()) if value != "")
 
 

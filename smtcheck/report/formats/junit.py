@@ -21,6 +21,8 @@ def render(run: Run) -> str:
     properties = SubElement(suite, "properties")
     for label, text in [("Conclusion", conclusion.sentence), ("Title", record.title_of(run)), *record.identity(run)]:
         SubElement(properties, "property", name=label.lower(), value=text)
+    if skipped := record.skipped_text(run):
+        SubElement(properties, "property", name="skipped lengths", value=skipped)
     for warning in conclusion.warnings:
         SubElement(properties, "property", name="warning", value=warning)
     for outcome in outcomes_of(run):

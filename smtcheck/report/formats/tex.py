@@ -6,7 +6,7 @@ from textwrap import wrap
 from smtcheck.report.findings.conclusion import conclude
 from smtcheck.report.findings.matrix import Matrix, Row, Table, matrix_of
 from smtcheck.report.findings.outcomes import outcomes_of
-from smtcheck.report.findings.record import title_of, warnings_of
+from smtcheck.report.findings.record import skipped_text, title_of, warnings_of
 from smtcheck.report.formats.tex_text import tex_text
 from smtcheck.report.latex import readable
 from smtcheck.report.text import plain
@@ -88,17 +88,18 @@ def _tabular(table: Table, spelt: bool, titled: bool) -> Iterator[str]:
 
 def _heading(lengths: str, width: int) -> str:
     if "≥" in lengths:
-        return "$" + lengths.replace("≥", r"\ge") + "$"
+        return "$" + lengths.replace("≥", r"\ge").replace("*", "^*") + "$"
     lines = wrap(lengths, width)
     if len(lines) > 6:
         lines = [*lines[:2], "others,", *lines[-2:]]
-    text = r"\\".join(lines).replace("..", "--")
+    text = r"\\".join(lines).replace("...", r"\dots").replace("..", "--")
     return text if len(lines) == 1 else rf"\begin{{tabular}}[b]{{@{{}}l@{{}}}}{text}\end{{tabular}}"
 
 
 def _notes(run: Run, matrix: Matrix, spelt: bool) -> str:
     legend = [f"{entry.name(spelt)}: {entry.meaning}." for entry in matrix.legend()]
     legend += ["Blank: not checked."] * matrix.has_gaps
+    legend += [f"{_cut(skipped_text(run), _LONGEST_WARNING)}."] * bool(skipped_text(run))
     if any(result.evidence == "certificate" for result in run.results):
         legend.append("Proofs are certified unless marked otherwise.")
     legend += [f"Warning: {_cut(text, _LONGEST_WARNING)}" for text in warnings_of(run)[:_MOST_WARNINGS]]

@@ -47,7 +47,7 @@ _SIGNS = {
 
 def glossary_of(spec: Spec, claims: Sequence[Claim], page: str) -> list[tuple[Markup, Markup]]:
     """`page` is the markup of the code and the statements, which shows the signs that were needed to set them."""
-    trees = [*trees_in(spec.code), *(tree for claim in claims for tree in trees_of(claim.statement))]
+    trees = [*trees_in([spec.code, spec.channels]), *(tree for claim in claims for tree in trees_of(claim.statement))]
     nodes = [node for tree in trees for node in walk(tree)]
     called = {node.name for node in nodes if isinstance(node, Call)}
     kinds = {node.op for node in nodes if isinstance(node, Op)} | {n.kind for n in nodes if isinstance(n, Fold)}

@@ -6,13 +6,13 @@ brackets, and a number that is used as a condition is compared with 0. What has 
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from smtcheck.report.formats.html.mathml import is_tall
 from smtcheck.report.latex import Node
 from smtcheck.report.text import plain
-from smtcheck.spec.syntax import Call, Digits, Expr, Fold, Name, Num, Op, Read, children, is_condition
+from smtcheck.spec.syntax import Call, Digits, Expr, Fold, Name, Num, Op, Read, Table, children, is_condition
 
 # How tightly a formula holds together, loosest first.
 _LOOSE, _CONNECTED, _COMPARISON, _MOD, _SUM, _PRODUCT, _POWER, _ATOM = range(8)
@@ -152,13 +152,26 @@ class Notation:
                 return self.name(name), _ATOM
             case Digits(symbols):
                 return words(f"“{''.join(f'{symbol:x}' for symbol in symbols)}”"), _ATOM
+            case Table():
+                return self._table(expr), _ATOM
             case Read():
                 return self._subscripted(expr), _ATOM
             case Fold():
                 return self._fold(expr)
             case Op(name, args) | Call(name, args):
                 return self._operation(name, args, expr)
-        return self._call(type(expr).__name__.lower(), [getattr(expr, field.name) for field in fields(expr)]), _ATOM
+        raise TypeError(f"not a parsed expression: {expr!r}")
+
+    def _table(self, table: Table) -> Node:
+        """Two indices give a matrix, and any other number a list."""
+
+        def entries(of: Table) -> list[Node]:
+            return [self.number(entry if isinstance(entry, Table) else Num(entry)) for entry in of.entries]
+
+        if table.depth != 2:
+            return fenced(separated(entries(table)))
+        lines = (entries(line) for line in table.entries if isinstance(line, Table))
+        return fenced(_node("numbers", *(_node("mtr", *(_node("mtd", cell) for cell in line)) for line in lines)))
 
     def _subscripted(self, expr: Expr) -> Node:
         indices: list[Node] = []
@@ -208,16 +221,8 @@ class Notation:
                 return self._cases(whole), _LOOSE
         return self._call(name, args), _ATOM
 
-    def _call(self, name: str, args: Iterable[object]) -> Node:
-        return row(self.name(name), fenced(separated(map(self.anything, args))))
-
-    def anything(self, value: object) -> Node:
-        """A part of a tree or of a spec, of whatever type."""
-        if isinstance(value, Expr):
-            return self.number(value)
-        if isinstance(value, tuple | list):
-            return fenced(separated(map(self.anything, value)))
-        return words(plain(str(value)))
+    def _call(self, name: str, args: Iterable[Expr]) -> Node:
+        return row(self.name(name), fenced(separated(map(self.number, args))))
 
     def _terms(self, expr: Expr) -> Node:
         """A ∑ could be thought to reach over the next term, so it is bracketed unless that is a ∑ too."""

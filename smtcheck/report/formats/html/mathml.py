@@ -12,7 +12,7 @@ from smtcheck.report.latex import CLOSING, OPENING, RELATIONS, Node, follows_val
 from smtcheck.report.text import plain
 
 _LONGEST_UNBROKEN = 14  # symbols
-_TALL = ("mfrac", "binom", "mtable", "munderover")
+_TALL = ("mfrac", "binom", "mtable", "numbers", "munderover")
 _SIGNS = {"==": "=", "!=": "≠", "<=": "≤", ">=": "≥", "*": "·", "'": "′"}
 _THIN_SPACE = '<mspace width=".17em"/>'
 
@@ -121,6 +121,8 @@ def _element(node: Node) -> str:
         case "msup" | "msubsup" if children[-1].text and not children[-1].text.strip("′″‴"):
             primed = f'<mrow>{_element(children[0])}<mtext class="prime">{children[-1].text}</mtext></mrow>'
             return primed if node.tag == "msup" else f'<msub class="primed">{primed}{_element(children[1])}</msub>'
+        case "numbers":
+            return f'<mtable class="numbers">{"".join(map(_element, children))}</mtable>'
         case "binom":
             return f'<mfrac linethickness="0">{"".join(map(_element, children))}</mfrac>'
         case "mrow" | "msqrt" | "mtd":

@@ -94,7 +94,7 @@ def _remarks(run: Run, results: tuple[Result, ...], outcome: Outcome) -> list[st
         remarks.append(f"Substance ({outcome.at([first])}): {plain(first.substance.note)}.")
     if (witness := first.witness) and witness.length <= LONGEST_SPELT:
         parts = [f"n = {witness.length}", *witness.codewords, *(f"{k} = {v}" for k, v in witness.values.items())]
-        parts += [f"received {witness.received}"] if witness.received else []
+        parts += [f"received {' '.join(witness.reads) or witness.received}"] if witness.received else []
         remarks.append(plain(f"Witness: {', '.join(parts)}"))
     if first.class_size is not None:
         remarks.append(sentence(str(first.class_size)))
