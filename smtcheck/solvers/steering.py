@@ -11,7 +11,7 @@ CONFLICTS_PER_LEMMA = 50  # about what one takes; for planning only
 _LEMMA_BUDGET = 10_000
 # Rapid restarts and a move-to-front queue keep the search near its last conflict, where the next lemma lies. The
 # cheap guesses at a model ("lucky") would be repeated for each lemma.
-_OPTIONS = {"lucky": 0, "stabilize": 0, "score": 0, "elim": 0, "vivify": 0, "chrono": 0}
+_OPTIONS = {"lucky": 0, "stabilize": 0, "score": 0, "vivify": 0, "chrono": 0}
 
 
 @contextmanager

@@ -1,7 +1,8 @@
 """Whether a channel turns a word x into a word y.
 
-Each node of the channel's unrolled transducer has a gate, which says that from there the rest of x can be read and
-the rest of y written. The gate of the first node is the answer. No input says where the errors are.
+It does just when some path of the unrolled transducer reads x and writes y. Each node has an input that says "the path
+comes here". A path that comes to a node goes on by an arc that x and y allow, unless both words end there. There is
+no cycle, so a path that comes to the first node reaches an end.
 
 A transducer for several errors can have as many states as those for the single errors, multiplied. Such a channel is
 cut into links of one error each, and the words between the links are inputs.
@@ -13,15 +14,16 @@ from functools import cache
 from math import prod
 from typing import NamedTuple
 
-from smtcheck.encoders.cnf.circuit import FALSE
+from smtcheck.encoders.cnf.circuit import FALSE, TRUE
 from smtcheck.encoders.cnf.numbers import Numbers
-from smtcheck.encoders.cnf.paths import START, Node, Pairs, Paths, unroll
+from smtcheck.encoders.cnf.paths import START, Pairs, Paths, unroll
 from smtcheck.encoders.cnf.sums import Ladder
 from smtcheck.spec.model import ERASED, Channel, Code, Error
 from smtcheck.transducer.stages import stages_of
 from smtcheck.transducer.table import transducer_of
 
 _STATES_IN_ONE_LINK = 100
+_NOTHING = Ladder((0,), ())  # stands in for the symbol on an arc that reads none, or writes none
 
 
 class Text(NamedTuple):
@@ -29,6 +31,10 @@ class Text(NamedTuple):
 
     symbols: Sequence[Ladder]
     length: Ladder
+
+
+def whole_text(symbols: Sequence[Ladder]) -> Text:
+    return Text(symbols, Ladder((len(symbols),), ()))
 
 
 def unknown_symbols(numbers: Numbers, name: str, length: int, values: Sequence[int]) -> list[Ladder]:
@@ -68,12 +74,15 @@ def _parts(channel: Channel, code: Code, n: int) -> list[Channel]:
 
 
 def delivers(numbers: Numbers, links: Sequence[Paths], x: Sequence[Ladder], y: Text, name: str) -> int:
-    between = [unknown_text(numbers, f"{name}, after stage {k}", [paths]) for k, paths in enumerate(links[:-1], 1)]
-    texts = [Text(x, Ladder((len(x),), ())), *between, y]
-    return numbers.circuit.all([_has_path(numbers, paths, *texts[k : k + 2]) for k, paths in enumerate(links)])
+    names = [name] if len(links) == 1 else [f"{name}, link {k}" for k in range(1, len(links) + 1)]
+    between = [unknown_text(numbers, f"{names[k]}: word", [paths]) for k, paths in enumerate(links[:-1])]
+    texts = [whole_text(x), *between, y]
+    return numbers.circuit.all(
+        [_has_path(numbers, paths, texts[k], texts[k + 1], names[k]) for k, paths in enumerate(links)]
+    )
 
 
-def _has_path(numbers: Numbers, paths: Paths, x: Text, y: Text) -> int:
+def _has_path(numbers: Numbers, paths: Paths, x: Text, y: Text, name: str) -> int:
     circuit = numbers.circuit
 
     @cache
@@ -83,20 +92,23 @@ def _has_path(numbers: Numbers, paths: Paths, x: Text, y: Text) -> int:
         b = _NOTHING if some_written is None else y.symbols[written]
         return _related(numbers, {(first or 0, second or 0) for first, second in pairs}, a, b)
 
-    finishes: dict[Node, int] = {}
+    if START not in paths.arcs:
+        return FALSE
+    comes = {v: circuit.input(f"{name}: read {v.read}, written {v.written}, state {v.state}") for v in paths.arcs}
+    arrivals = defaultdict(list, {START: [TRUE]})
     for node, leaving in paths.arcs.items():
-        options = [
-            circuit.both(allowed(pairs, node.read, node.written), finishes[target])
-            for pairs, target in leaving
-            if finishes[target] != FALSE
-        ]
+        departures = []
+        for pairs, target in leaving:
+            if target.written <= len(y.symbols):
+                departures.append(circuit.all([comes[node], allowed(pairs, node.read, node.written), comes[target]]))
+                arrivals[target].append(departures[-1])
         if node in paths.ends:
-            options.append(circuit.both(numbers.among(x.length, {node.read}), numbers.among(y.length, {node.written})))
-        finishes[node] = circuit.any(options)
-    return finishes.get(START, FALSE)
-
-
-_NOTHING = Ladder((0,), ())
+            departures.append(
+                circuit.both(numbers.among(x.length, {node.read}), numbers.among(y.length, {node.written}))
+            )
+        circuit.add_clause([-comes[node], *departures])
+        circuit.add_clause([-comes[node], *arrivals[node]])  # true of any one path; it lets the solver work backwards
+    return comes[START]
 
 
 def _related(numbers: Numbers, pairs: set[tuple[int, int]], a: Ladder, b: Ladder) -> int:

@@ -7,7 +7,7 @@ from itertools import combinations, pairwise, product
 
 from smtcheck.codes.checksums import moduli
 from smtcheck.codes.steps import variable_ranges
-from smtcheck.encoders.cnf.channels import Text, delivers, links_of, unknown_symbols, unknown_text
+from smtcheck.encoders.cnf.channels import Text, delivers, links_of, unknown_symbols, unknown_text, whole_text
 from smtcheck.encoders.cnf.circuit import FALSE, TRUE, Circuit
 from smtcheck.encoders.cnf.expressions import Evaluator
 from smtcheck.encoders.cnf.lemmas import lemma_gates
@@ -74,7 +74,7 @@ def padded_instance(statement: Statement, n: int, prefix: int) -> Instance:
 
 
 def _instance(statement: Statement, n: int, free: int) -> Instance:
-    words = statement.size + 1 if isinstance(statement, ListBound) else len(statement.words)
+    words = statement.size + statement.reads if isinstance(statement, ListBound) else len(statement.words)
     if words * n * (statement.code.alphabet - 1) > limits.CNF_WORD_VARIABLES:
         raise OutOfReachError(
             f"{words} words of length {n} pass the CNF's limit of {limits.CNF_WORD_VARIABLES} variables for words"
@@ -120,23 +120,25 @@ def _list_instance(bound: ListBound, n: int, free: int) -> Instance:
     moduli(code, n)  # a modulus with no value is an error even where no two words would be compared
     numbers = Numbers(circuit)
     words = _words(numbers, [f"x{k}" for k in range(1, bound.size + 2)], code, n, free)
-    links = {channel: links_of(channel, code, n) for channels in bound.senders for channel in channels}
-    writers = [links[channel][-1] for channel in bound.senders[-1]]
-    names = ["y"] if bound.reads == 1 else [f"y{k}" for k in range(1, bound.reads + 1)]
-    received = {name: unknown_text(numbers, name, writers) for name in names}
+    links = [links_of(channel, code, n) for channel in bound.channels]
+    senders = dict(words)
+    if bound.detects:
+        name, mistaken = senders.popitem()  # the last word is not sent: the others are received as it
+        received = {name: whole_text(mistaken)}
+        conditions = [-circuit.all(map(numbers.same, x, mistaken)) for x in senders.values()]
+    else:
+        names = ["y"] if bound.reads == 1 else [f"y{k}" for k in range(1, bound.reads + 1)]
+        received = {name: unknown_text(numbers, name, [chain[-1] for chain in links]) for name in names}
+        conditions = []
 
-    # Only those that play the same part may be sorted. Under `detects` the last word plays its own.
-    *others, last = words.values()
-    alike = others if bound.detects else [*others, last]
-    conditions = [_precedes(circuit, a, b) for a, b in pairwise(alike)]
-    conditions += [-circuit.all(map(numbers.same, other, last)) for other in others if bound.detects]
+    # The words that are sent play the same part, so they may be sorted; and so may those that are received.
+    conditions += [_precedes(circuit, a, b) for a, b in pairwise(senders.values())]
     conditions += [_precedes(circuit, a, b) for a, b in pairwise([*y.symbols, y.length] for y in received.values())]
-    for (sent, channels), (name, y) in product(zip(words, bound.senders, strict=True), received.items()):
-        routes = [
-            delivers(numbers, links[channel], words[sent], y, f"{sent} to {name} by channel {number}")
-            for number, channel in enumerate(channels, 1)
-        ]
-        conditions.append(circuit.any(routes))
+    for (sent, x), (name, y) in product(senders.items(), received.items()):
+        labels = [f"{sent} to {name}" + f" by channel {k}" * (len(links) > 1) for k in range(1, len(links) + 1)]
+        conditions.append(
+            circuit.any([delivers(numbers, chain, x, y, label) for chain, label in zip(links, labels, strict=True)])
+        )
 
     evaluator = Evaluator(numbers, code, n, words)
     # If any word meets a fault, the first can be that word.

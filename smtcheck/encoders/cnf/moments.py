@@ -16,7 +16,7 @@ from typing import TypeAlias
 from smtcheck.encoders.cnf import binary
 from smtcheck.encoders.cnf.circuit import FALSE
 from smtcheck.encoders.cnf.numbers import Numbers
-from smtcheck.encoders.cnf.operations import is_multiple
+from smtcheck.encoders.cnf.operations import is_multiple, is_small_modulus
 from smtcheck.encoders.cnf.sums import Ladder, Number, Sum, bounds, scale, subtract, total, within
 
 _Pairs: TypeAlias = tuple[tuple[Number, Number], ...]
@@ -92,7 +92,9 @@ class Differences:
         steps = [subtract(numbers.atom(a), numbers.atom(b)) for a, b in atoms]
         if not all(map(numbers.is_small, steps)):
             return subtract(left, right)
-        if coefficients := _in_binomials(weights):
+        coefficients = _in_binomials(weights)
+        # The plain sum, u, is small whatever the modulus, and other checks build on it.
+        if len(coefficients) == 1 or (coefficients and not (modulus and is_small_modulus(modulus, len(steps)))):
             chain, moments = self._moments(atoms, coefficients)
             chain.moduli[len(coefficients)] = modulus and -(-modulus // abs(coefficients[-1]))
             return total((left.constant - right.constant, moments))

@@ -17,6 +17,8 @@ from smtcheck.spec import limits
 from smtcheck.spec.arithmetic import OPERATIONS, UndefinedError
 
 _TABLE_ROWS = 600
+_SMALL_MODULUS = 16
+_REMAINDER_ROWS = 40_000
 _UNROLLED_FACTORS = 16
 
 
@@ -29,6 +31,8 @@ def apply(numbers: Numbers, name: str, a: Number, b: Number) -> tuple[Number, in
         return Sum(a.constant // b, {atom: weight // b for atom, weight in a.terms.items()}, low, high), FALSE
     if numbers.is_small(a) and numbers.is_small(b) and numbers.count(a) * numbers.count(b) <= _TABLE_ROWS:
         return tabulate(numbers, OPERATIONS[name], a, b)
+    if name == "%" and isinstance(a, Sum) and isinstance(b, int) and is_small_modulus(b, len(a.terms)):
+        return _running_remainder(numbers, a, b), FALSE
     if name == "*":
         return _multiply(numbers, a, b), FALSE
     if name in ("/", "//", "%"):
@@ -73,12 +77,28 @@ def is_multiple(numbers: Numbers, number: Number, modulus: int) -> int:
     circuit, first = numbers.circuit, -(-number.low // modulus)
     if numbers.is_small(number):
         return circuit.any([literal for value, literal in numbers.cases(number) if value % modulus == 0])
+    if is_small_modulus(modulus, len(number.terms)):
+        return numbers.is_zero(_running_remainder(numbers, number, modulus))
     bits = numbers.bits(number)
     if number.high // modulus - first < 2 * len(bits):
         multiples = range(first * modulus, number.high + 1, modulus)
         return circuit.any([binary.equals(circuit, bits, multiple - number.low) for multiple in multiples])
     _, remainder = binary.divide(circuit, bits, binary.constant(modulus))
     return binary.equals(circuit, remainder, -number.low % modulus)
+
+
+def is_small_modulus(modulus: int, terms: int) -> bool:
+    """Whether a sum of so many terms is best reduced as it is added up."""
+    return 0 < modulus <= _SMALL_MODULUS and terms * modulus**2 <= _REMAINDER_ROWS
+
+
+def _running_remainder(numbers: Numbers, number: Sum, modulus: int) -> Number:
+    """Add one term at a time by a table, and keep only the remainder. There are no carries to reason about."""
+    so_far: Number = number.constant % modulus
+    for atom, weight in sorted(number.terms.items(), reverse=True):
+        term, _ = tabulate(numbers, lambda value: value % modulus, scale(numbers.atom(atom), weight))
+        so_far, _ = tabulate(numbers, lambda a, b: (a + b) % modulus, so_far, term)
+    return so_far
 
 
 def _content(number: Sum) -> int:

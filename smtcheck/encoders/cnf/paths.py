@@ -28,7 +28,7 @@ START = Node(0, 0, 0)
 
 
 class Paths(NamedTuple):
-    """`arcs` has each node that lies on a path from `START` to one of the `ends`, after the nodes that it leads to."""
+    """`arcs` has each node that lies on a path from `START` to one of the `ends`, before the nodes that it leads to."""
 
     arcs: dict[Node, list[tuple[Pairs, Node]]]
     ends: set[Node]
@@ -74,4 +74,4 @@ def unroll(transducer: Transducer, lengths: Collection[int], code: Code, n: int)
         leaving = [(pairs, target) for pairs, target in arcs[node] if target in useful]
         if leaving or node in ends:
             useful[node] = leaving
-    return Paths(useful, ends)
+    return Paths(dict(reversed(useful.items())), ends)
