@@ -9,6 +9,7 @@ from spec_samples import changed, refusal, step
 
 from smtcheck.codes.evaluate import base_scope, evaluate
 from smtcheck.errors import InputError
+from smtcheck.spec.model import Code
 from smtcheck.spec.parser import parse_expression, parse_range
 from smtcheck.spec.printing import expression_text
 from smtcheck.spec.syntax import COMPARISONS, Fold, Name, Num, Op, Read, op
@@ -39,7 +40,7 @@ from smtcheck.spec.syntax import COMPARISONS, Fold, Name, Num, Op, Read, op
     ],
 )
 def test_value(text, value):
-    assert evaluate(parse_expression(text), base_scope(5, 2)) == value
+    assert evaluate(parse_expression(text), base_scope(Code(), 5)) == value
 
 
 @pytest.mark.parametrize(
@@ -118,7 +119,6 @@ def test_declared_names_decide_subscripts_and_calls():
         ("i\nn", "line break"),
         ("2.5", "whole"),
         ("2½", "½"),
-        ("⌊n/2 + 1⌋", "rounds down"),
         ("Σ x[i]", "summed already"),
         ("mod 2n", "key of its own"),
         ("[n]", "condition"),

@@ -1,18 +1,21 @@
 """The core language against the plain evaluator. Every engine reads the first, and every witness meets the second."""
 
 import random
+from itertools import product
 
 import pytest
+from random_rules import CHECKS, CONSTRAINTS, rule_spec
 from spec_samples import as_stored, step, with_step
 
 from smtcheck.codes.checksums import checksums
 from smtcheck.codes.evaluate import value_of
+from smtcheck.codes.membership import is_admitted
 from smtcheck.codes.steps import step_scope
 from smtcheck.errors import InputError
 from smtcheck.spec.arithmetic import OPERATIONS, span
 from smtcheck.spec.loader import load_spec
-from smtcheck.spec.lowering import lower_on_word, lower_step
-from smtcheck.spec.syntax import Agree, Fold, Name, Num, Op, Symbol, op, substitute
+from smtcheck.spec.lowering import lower_membership, lower_on_word, lower_step
+from smtcheck.spec.syntax import COMPARISONS, Agree, Apply, Fold, Name, Num, Op, Symbol, op, substitute
 
 CODE = """\
 format = 1
@@ -39,7 +42,16 @@ let."f(j, w)" = "sum(j * w[i] for i in 1..len(w))"
 let."back(x)" = "word(x[len(x) + 1 - i] for i in 1..len(x))"
 let.total = "sum(u[i] for i in 1..p)"
 let.y = "delete(z, p)"
+let.T = [[0, 3, -1], [2, 1, 5]]
 """
+NEW_FUNCTIONS = [
+    "longest_run({w})",
+    "(longest_run({w}) {sign} {a})",
+    "({a} {sign} longest_run({w}))",
+    "T[{a} % 2][{b}]",
+]
+NEW_FUNCTIONS += ["ceil({a} / {b})", "floor({a} / ({b} - 3))", "ceil(log2({a} + 1) / 2 + floor({b} / 3))", "log2({a})"]
+NEW_FUNCTIONS += ["floor(3 * log2(ceil({a} / 2) + 2))", "next_prime({a})", "xor({a}, {b})"]
 
 
 class Core:
@@ -78,6 +90,8 @@ class Core:
                 return self.value(then if self.value(condition, names) else otherwise, names)
             case Op("and" | "or" as name, args):
                 return int((all if name == "and" else any)(self.value(arg, names) for arg in args))
+            case Apply(function, args):
+                return function(*(self.value(arg, names) for arg in args))
             case Op(name, args):
                 return OPERATIONS[name](*(self.value(arg, names) for arg in args))
         raise AssertionError(f"not in the core: {expr}")
@@ -108,6 +122,8 @@ def random_number(rng, depth, bound=()):
             lambda: f"f({number()}, {word()})",
             lambda: rng.choice(["agree(x, z)", "agree(z, x, B)", "codewords(x)", "codewords(x, z)", "checksum(z, B)"]),
             fold,
+            lambda: rng.choice(NEW_FUNCTIONS).format(a=number(), b=number(), w=word(), sign=rng.choice(COMPARISONS)),
+            lambda: rng.choice(NEW_FUNCTIONS).format(a=number(), b=number(), w=word(), sign=rng.choice(COMPARISONS)),
         ]
     )()
 
@@ -151,6 +167,26 @@ def test_checks_mean_the_same_in_the_core(name):
     for n in (2, 5, 6):
         word = tuple(rng.choices(range(code.alphabet), k=n))
         assert tuple(Core(code, {"w": word}).total(check, "w") for check in code.checks) == checksums(code, word)
+
+
+@pytest.mark.parametrize("sign", COMPARISONS)
+def test_the_longest_run_in_every_comparison(sign):
+    for text in (f"longest_run(x) {sign} k", f"k {sign} longest_run(x)", f"longest_run(x) + 0 {sign} k"):
+        statement = step(f'words = "x"\nintegers.k = "-1..n+1"\ngiven = "{text}"\nimpossible = true')
+        (lowered,) = lower_step(statement).conditions
+        for word, k in product(product((0, 1), repeat=4), range(-1, 6)):
+            plain = value_of(statement.premises[0], step_scope(statement, 4, [word], {"k": k}))
+            assert Core(statement.code, {"x": word}).value(lowered, {"n": 4, "k": k}) == plain, (text, word, k)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_membership_is_the_same_in_the_core(seed):
+    rng = random.Random(seed)
+    checks = [check | {"residue": rng.randint(0, 1)} for check in rng.sample(CHECKS, 1)]
+    code = rule_spec([{"deletions": 1}], checks, require=rng.sample(CONSTRAINTS, 1), exclude_constant=seed < 4).code
+    for word in product((0, 1), repeat=4):
+        core = Core(code, {"w": word})
+        assert all(core.value(part, {"n": 4}) for part in lower_membership(code, "w")) == is_admitted(code, word)
 
 
 def test_a_reachable_fault_stays_in_the_core():

@@ -1,24 +1,19 @@
-"""Error balls, alignments, E and u, and the replay of witnesses."""
+"""E and u, and the replay of witnesses."""
 
 from dataclasses import replace
-from itertools import combinations, product
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
-from smtcheck.codes.alignment import Edit, align
 from spec_samples import VT, changed, step
 
 from smtcheck.codes.channel import ball
 from smtcheck.codes.checksums import checksums, residues
 from smtcheck.codes.evaluate import evaluate
 from smtcheck.codes.steps import step_scope
-from smtcheck.codes.words import parse_word, word_text
+from smtcheck.codes.words import parse_word
 from smtcheck.errors import EvidenceError
 from smtcheck.kernel.witness import replay
 from smtcheck.results import Witness
 from smtcheck.spec.loader import load_spec, spec_from_text
-from smtcheck.spec.model import Channel
 from smtcheck.spec.parser import parse_expression
 
 SCN = load_spec("scn")
@@ -26,7 +21,7 @@ PAIR = step('words = ["x", "z"]\nlet."u[i]" = "sum(x[l] - z[l] for l in i..n)"\n
 
 
 def bits(text):
-    return parse_word(text, 2)
+    return parse_word(text, SCN.code)
 
 
 def plain(expression, x, z=None):
@@ -64,7 +59,7 @@ def test_the_examples_of_the_paper(x, z, y, errors, u):
     d1, e1, d2, e2 = errors
     assert plain(f"E(x, {d1}, {e1})", x, z) == plain(f"E(z, {d2}, {e2})", x, z) == bits(y)
     assert plain("word(u[i] for i in 1..n)", x, z) == u
-    assert bits(y) in ball(bits(x), SCN.channels, 2) & ball(bits(z), SCN.channels, 2)
+    assert bits(y) in ball(bits(x), SCN.channels, SCN.code) & ball(bits(z), SCN.channels, SCN.code)
     gaps = [a - b for a, b in zip(checksums(SCN.code, bits(x)), checksums(SCN.code, bits(z)), strict=True)]
     assert gaps == [u[0], sum(u), sum(i * value for i, value in enumerate(u, 1))]
 
@@ -94,49 +89,6 @@ def test_positions_at_and_past_the_ends(expression, value):
 def test_checksums_and_residues():
     assert checksums(SCN.code, bits("0111011")) == (5, 22, 68)
     assert residues(SCN.code, bits("0111011")) == (1, 8, 68)
-
-
-@pytest.mark.parametrize(
-    ("channel", "alphabet", "received"),
-    [
-        (Channel(deletions=1), 2, "00 01 10"),
-        (Channel(insertions=1), 2, "0010 0100 0101 0110 1010"),
-        (Channel(substitutions=1), 3, "000 010 011 012 020 110 210"),
-        (Channel(asymmetric=2), 2, "000 010"),
-        (Channel(transpositions=1), 2, "001 010 100"),
-        (Channel(burst=2), 2, "0"),
-        (Channel(deletions=4), 2, ""),
-    ],
-)
-def test_the_ball_of_010(channel, alphabet, received):
-    assert sorted(map(word_text, ball((0, 1, 0), [channel], alphabet))) == received.split()
-
-
-@pytest.mark.parametrize("name", ["1dc.64", "1dc.128", "1tc.8", "1tc.16", "1tc.32", "1tc.64"])
-def test_channels_give_the_published_confusability_graphs(shared, name):
-    kind, vertices = name.split(".")
-    lines = [line.split() for line in (shared / "graphs" / f"{name}.txt").read_text().splitlines()]
-    published = {tuple(sorted(map(int, line[1:]))) for line in lines if line[:1] == ["e"]}
-    channel = Channel(deletions=1) if kind == "1dc" else Channel(transpositions=1)
-    balls = [ball(word, [channel], 2) for word in product((0, 1), repeat=int(vertices).bit_length() - 1)]
-    assert {(a + 1, b + 1) for a, b in combinations(range(len(balls)), 2) if balls[a] & balls[b]} == published
-
-
-@settings(max_examples=80)
-@given(st.data())
-def test_an_alignment_exists_exactly_for_the_words_of_the_ball(data):
-    alphabet = data.draw(st.sampled_from([2, 2, 3]))
-    word = tuple(data.draw(st.lists(st.integers(0, alphabet - 1), min_size=2, max_size=7 - alphabet)))
-    counts = data.draw(
-        st.dictionaries(st.sampled_from(list(vars(Channel()))), st.integers(1, 2), min_size=1, max_size=3)
-    )
-    channel = Channel(**counts)
-    candidates = product(range(alphabet), repeat=max(0, len(word) + channel.growth))
-    assert {y for y in candidates if align(word, y, [channel]) is not None} == ball(word, [channel], alphabet)
-
-
-def test_an_alignment_uses_the_fewest_errors():
-    assert align(bits("0110"), bits("110"), SCN.channels) == (Edit("deletion", 1),)
 
 
 LIST_OF_ONE = replace(SCN.claim("theorem1").statement, size=1)

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from contextlib import nullcontext
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -10,6 +11,8 @@ from spec_samples import VT, changed, refusal
 
 import smtcheck
 from smtcheck.algebra.lengths import Lengths
+from smtcheck.codes.checksums import checksums
+from smtcheck.errors import InputError
 from smtcheck.kernel.invariant import doubt_about_values
 from smtcheck.spec.loader import bundled_text, load_spec, spec_from_text
 
@@ -107,6 +110,29 @@ def test_a_claim_whose_setting_is_replaced_is_no_longer_the_papers(extended):
 def test_an_erratum_loses_a_claim_that_is_replaced(extended):
     spec = extended('[[claim]]\nid = "one"\nshow = "n > 1"')
     assert [(erratum.place, erratum.claims) for erratum in spec.errata] == [("Q", ("two",))]
+
+
+@pytest.mark.parametrize(("name", "claim"), [("theorem1", "list_size = 9"), ("redundancy", 'redundancy = "n"')])
+def test_what_is_left_of_a_theorem_does_not_pass_for_it(name, claim):
+    assert [c.place for c in load_spec("scn").claims].count("Theorem 1") == 2
+    spec = spec_from_text(f'format = 1\nextends = "scn"\n[[claim]]\nid = "{name}"\n{claim}')
+    assert "Theorem 1" not in [c.place for c in spec.claims]
+
+
+def test_a_repair_that_is_replaced_mends_nothing(extended):
+    assert extended("").claim("two").repair == "main"
+    assert extended('[[claim]]\nid = "main"\nshow = "n > 0"').claim("two").repair == ""
+    assert extended('[[claim]]\nid = "two"\nshow = "n > 0"').claim("main").place == ""
+
+
+@pytest.mark.parametrize(
+    ("term", "is_clipped"),
+    [("i*(i+1)/2 * x[i]", True), ("i*x[i] + x[i]//(i-140)", False), ("x[i] * (max(i, 140)/2)", False)],
+)
+def test_clipping_a_range_hides_no_fault(term, is_clipped):
+    code = with_check(f'term = "{term}"\nrange = "1..n^2"').code
+    with nullcontext() if is_clipped else pytest.raises(InputError, match="limit"):
+        assert checksums(code, (1,) * 12)[1] == 364
 
 
 @pytest.fixture

@@ -6,6 +6,7 @@ from spec_samples import VT, changed, refusal, step
 from smtcheck.codes.evaluate import base_scope, evaluate
 from smtcheck.errors import InputError
 from smtcheck.spec.loader import load_spec, spec_from_text
+from smtcheck.spec.model import Code
 from smtcheck.spec.parser import parse_expression
 
 
@@ -41,6 +42,11 @@ from smtcheck.spec.parser import parse_expression
         (r"$i \le n \land \neg (i = 1) \quad\text{or}\quad i \geqslant 2$", "i <= n and not i == 1 or i >= 2"),
         (r"\max\{i, 2\} \times \lvert i\mathbf{x}_i \rvert", "max(i, 2) * abs(i*x[i])"),
         (r"qn + 1 \le 2\binom{n}{2} \le n^2", "q*n + 1 <= 2*binom(n, 2) <= n^2"),
+        (r"\log_2 \log_2 n + \log_2\binom{n}{2} + \log_2 10", "log2(log2(n)) + log2(binom(n, 2)) + log2(10)"),
+        ("⌈log₂ n⌉ + 3log₂(n)/2", "ceil(log2(n)) + 3*log2(n)/2"),
+        (r"⌊n/2 + 1⌋ + \lceil \frac{n/2}{2} \rceil", "floor(n/2 + 1) + ceil((n/2)/2)"),
+        (r"i x_i \oplus x_{i+1} ⊕ 1", "xor(xor(i*x[i], x[i+1]), 1)"),
+        (r"i = 0 \pmod 3 \lor i = 1 \pmod 2", "i % 3 == 0 or (i - 1) % 2 == 0"),
         (r"3\log_2 n + \lceil \log_{2}(n+1) \rceil", "3*log2(n) + ceil(log2(n+1))"),
     ],
 )
@@ -50,7 +56,7 @@ def test_latex_is_read_as_its_plain_form(latex, plain):
 
 @pytest.mark.parametrize(("n", "value"), [(2, -1), (5, 0), (6, 1), (8, 1), (9, 2)])
 def test_ceiling_brackets_round_up(n, value):
-    assert evaluate(parse_expression(r"\lceil (n-5)/3 \rceil"), base_scope(n, 2)) == value
+    assert evaluate(parse_expression(r"\lceil (n-5)/3 \rceil"), base_scope(Code(), n)) == value
 
 
 def test_primes_and_greek_letters_are_names():
@@ -62,7 +68,12 @@ def test_primes_and_greek_letters_are_names():
     ("latex", "cause"),
     [
         (r"\sqrt{n}", r"macro \sqrt is not"),
-        (r"x_i \oplus x_{i+1}", "% 2"),
+        (r"x_i \oplus x_{i+1} + 1", "ambiguous"),
+        (r"\bigoplus_{j=1}^n x_j", "xor("),
+        (r"i = 0 \lor i = 1 \pmod 2", "reach of (mod m)"),
+        (r"i = 0 \land n = 1 \lor i \equiv 1 \pmod 2", "reach of (mod m)"),
+        *((rf"\log_2 {rest}", "reach of") for rest in ("(n+1)(n+2)", "(q-1)n", "(n+1) q", "(n+1)^2", "n ⌈n/2⌉", "nq")),
+        *((text, "reach of") for text in ("log₂(n)(n+1)", "log2(n)(n+1)", "log₂ n²", r"\log_2 (n+1) \cdot (n+2)")),
         (r"\mathbb{Z}", "indicator"),
         (r"\mathbb{1}[x_i]", "condition"),
         (r"\frac{i}", "in braces"),
@@ -127,7 +138,7 @@ def test_an_encoding_that_only_garbles_a_title_is_named_too(tmp_path, title, cod
     assert name in spec.notices[0]
 
 
-@pytest.mark.parametrize("key", ["duplications", "inversions", "symmetric", "bursts", "constraint", "max_length"])
+@pytest.mark.parametrize("key", ["duplications", "inversions", "symmetric", "bursts", "max_length"])
 def test_no_suggestion_changes_the_meaning(key):
     for line in ('title = "VT"', "deletions = 1", "list_size = 1"):
         assert "did you mean" not in refusal(changed(line, f"{line}\n{key} = 1"))

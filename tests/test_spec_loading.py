@@ -12,6 +12,7 @@ from smtcheck.spec.loader import load_spec, select_claims, spec_digest, spec_fro
 from smtcheck.spec.model import Channel
 from smtcheck.spec.printing import expression_text
 from smtcheck.spec.restate import restate, restate_claim
+from smtcheck.spec.rules import SHORTHAND
 
 ACCENTED = changed('"VT"', '"Håstad’s code"  # é')
 
@@ -111,7 +112,7 @@ def test_a_formula_knows_its_place():
 
 def test_a_spec_needs_no_claim():
     spec = spec_from_text(VT[: VT.index("[[claim]]")])
-    assert (spec.claims, spec.channels) == ((), (Channel(deletions=1),))
+    assert (spec.claims, spec.channels) == ((), (Channel((SHORTHAND["deletions"](1),)),))
 
 
 def test_a_directory_does_not_hide_a_bundled_name(tmp_path, monkeypatch):
@@ -150,7 +151,7 @@ def test_extends_replaces_tables_and_adds_claims(load, tmp_path):
     parent = load(with_step('show = "1"', changed('title = "VT"', 'title = "VT"\nlengths = 5')), "base/parent.toml")
     child = load(CHILD, "mine/child.toml")
     assert (child.name, child.title, child.code.alphabet) == ("child", "", 3)
-    assert (child.code.checks, child.channels) == (parent.code.checks, (Channel(insertions=1),))
+    assert (child.code.checks, child.channels) == (parent.code.checks, (Channel((SHORTHAND["insertions"](1),)),))
     assert [(c.id, c.statement.size, c.lengths) for c in child.claims] == [
         ("main", 1, (5,)),
         ("step", 2, (7, 8)),

@@ -9,6 +9,7 @@ from spec_samples import VT, as_stored, changed, refusal, with_step
 from smtcheck.codes.evaluate import base_scope, evaluate
 from smtcheck.errors import InputError
 from smtcheck.spec.loader import bundled_names, load_spec, spec_from_text
+from smtcheck.spec.model import Code
 from smtcheck.spec.slips.survey import Survey
 
 DECLARED = """words = ["x", "x'"]
@@ -34,7 +35,7 @@ def code(*checks, q=2, **sequences):
 ALWAYS_TRUE = [
     *("d = 1 or n", "x_d - x_e = 1 or -1", "d or e = 1", "d and e < n", "1 or 2 = d", "d = 1 or (2)", "not d"),
     *("d = 1 or n - 1", "e = d or n + 1 - d", "e = d or d + 1", "e = d or d - n - 1", "x_d = 0 or q - 1"),
-    *("d implies e = 1", "d = 1 implies e", "d = 1 ∨ n", r"d = 1 \lor n", "d = 1 or last", "either(d = 1, n)"),
+    *("d implies e = 1", "d = 1 implies e", "d = 1 ∨ n", r"d = 1 \lor n", "d = 1 or last"),
     *("d = 1 or len(x)", "d = 1 or len(y)", "d = 1 or min(e, f)", "d = 1 or 2^k", "d = 1 or n // 2", "d = 1 or e*f"),
     *("all(x[j] = 0 or j for j in 1..n)", "d = 1 or x_e + 1", "wt(x) = 0 or n"),
 ]
@@ -67,6 +68,20 @@ WARNED = [
         for text in ("d = 1 or k", "k or d = 1", "e = d or d - 1", "u_d implies a = 1")
     ),
     (shows("d + 1"), "always true"),
+    (shows("either(d = 1, n)"), "always true"),
+    *(
+        (shows(text), "one branch")
+        for text in ("d = 1 if n = 1 else n", "d = e if d < e else e", "x_d = 0 if d = 1 else 1")
+    ),
+    (shows("d = (e-1 or e-2)"), "is a truth value"),
+    (shows("d != e or d != e+1"), "`and` may be meant"),
+    (shows("x_1 x_2 = x'_1 x'_2"), "not subwords"),
+    (shows(r"x_d x_{d+1} \ne y_d y_{d+1}"), "not subwords"),
+    (shows(r"x_1 = ~y_1 \land n > 1"), "~ is a space"),
+    (shows("d >= 2\n-d >= -n"), "goes on from the one above"),
+    (shows("d + e % 2 == 1"), "reduces only `e`"),
+    (shows("x[d] == (y[d] ^ d % 2)"), "XOR"),
+    (code("i * (x_i ⊕ x_{i+1}); 2*n", q=3), "not a sum modulo q"),
     (shows("all(j for j in 1..n)"), "always true"),
     (shows("(1 if d else 0) = a"), "always true"),
     (with_step('positions = "d"\nshow = ["d = 1", "n"]'), "always true"),
@@ -142,6 +157,9 @@ def test_a_likely_slip_earns_one_warning_with_its_place(text, cause):
 
 
 CORRECT = [
+    *map(shows, ("either(x[1], 1)", "x_1 * x_2 = y_1 * y_2", "d = 1 if e = 1 else true", "d = (1 if e = 1 else n)")),
+    *map(shows, (r"d~=~e \land n > 1", "d >= 2\n - e and d < n", "d - d % 2 == 0", "a = (x_d or x_e)")),
+    with_step('positions = "d"\nlet.strict = 1\nshow = "strict implies (d < n if strict else d <= n)"'),
     *map(shows, ("d = 1 or d = n", "d = 1 or true", "a or d = 1", "x_d or x_e = 1", "d % 2 or d = 2", "not k")),
     *map(shows, ("either(a, d = 1)", "constant(x) or agree(x, x')", "1 <= d != n", "x[d-1] < x[d] > x[d+1]")),
     *map(shows, ("x_d != x_e != x_f", "a implies (d = 1 implies e = 1)", "x[d % n + 1] = a", "d % n + 1 == e")),
@@ -198,7 +216,7 @@ def test_the_bounds_behind_a_refusal_hold_of_every_value():
         for n, bit in itertools.product((2, 3, 7), (0, 1)):
             for d, k in itertools.product({1, 2, n}, {0, 1, n}):
                 try:
-                    value = evaluate(tree, base_scope(n, 2) | {"x": ((bit, 1 - bit) * n)[:n], "d": d, "k": k})
+                    value = evaluate(tree, base_scope(Code(), n) | {"x": ((bit, 1 - bit) * n)[:n], "d": d, "k": k})
                 except InputError:
                     continue
                 assert bounds.least - 1e-6 <= value <= bounds.most + 1e-6, body

@@ -9,7 +9,7 @@ from smtcheck.spec.arithmetic import OPERATIONS, UndefinedError, span
 from smtcheck.spec.functions import as_application, entry
 from smtcheck.spec.model import Code, Definition, Formula, Word
 from smtcheck.spec.prelude import PRELUDE
-from smtcheck.spec.syntax import Call, Digits, Expr, Fold, Name, Num, Op, Read, Table
+from smtcheck.spec.syntax import Apply, Call, Digits, Expr, Fold, Name, Num, Op, Read, Table
 
 # Names stand for integers, words (tuples), functions (which also serve for sequences) and `Lazy` values.
 # The loader has checked the types.
@@ -86,8 +86,8 @@ def evaluate(expr: Expr, scope: Scope) -> Any:
             return scope["#codewords"]([evaluate(arg, scope) for arg in args])
         case Call(name, args) if name in scope:
             return evaluate(Name(name), scope)(*[evaluate(arg, scope) for arg in args])
-        case Call():
-            application = as_application(expr)
+        case Call() | Apply():
+            application = as_application(expr) if isinstance(expr, Call) else expr
             return application.function(*[evaluate(arg, scope) for arg in application.args])
     raise TypeError(f"not a parsed expression: {expr!r}")
 

@@ -1,4 +1,4 @@
-"""How far a statement's ranges, indices and powers reach, against the limits that hold at each length."""
+"""How far a statement's ranges, indices, powers and primes reach, against the limits that hold at each length."""
 
 from collections.abc import Iterator, Mapping
 from itertools import product
@@ -6,17 +6,50 @@ from itertools import product
 from smtcheck.codes.evaluate import base_scope, evaluate
 from smtcheck.spec import limits
 from smtcheck.spec.arithmetic import PastLimitError, UndefinedError, span
-from smtcheck.spec.constants import offset_from_i
-from smtcheck.spec.lowering import lower_on_word, lower_step
-from smtcheck.spec.model import Code, Statement, Step
-from smtcheck.spec.syntax import Agree, Expr, Fold, Name, Num, Op, Read, Symbol, children, free_names, walk
+from smtcheck.spec.constants import offset_from_i, settled_value
+from smtcheck.spec.lowering import lower_on_word, lower_step, lower_with
+from smtcheck.spec.model import Code, ListBound, Statement, Step
+from smtcheck.spec.syntax import Agree, Apply, Expr, Fold, Name, Num, Op, Read, Symbol, children, free_names, walk
 
 _NEAR = 60  # less than the margin in `limits.farthest_index`
 _NAMES_TRIED = 8
+_LARGEST_DIVISOR = 24
 
 
 def vanishes_far_out(term: Expr) -> bool:
     """Whether a check's term is evidently 0 at every position far from the word, where x reads 0."""
+    return _is_zero_far_out(term) and all(map(_has_value, walk(term)))
+
+
+def _has_value(node: Expr) -> bool:
+    """Whether the operation evidently has a value for every i, if its parts do."""
+    match node:
+        case Op("/", (top, Num(divisor))) if 0 < divisor <= _LARGEST_DIVISOR:
+            return _is_zero_far_out(top) or _always_divides(divisor, top)
+        case Op("//" | "%", (_, divisor)):
+            return divisor == Name("q") or (isinstance(divisor, Num) and divisor.value != 0)
+        case Op("^" | "binom", (_, second)):
+            return isinstance(second, Num)
+        case Op(name):
+            return name != "/"
+        case Read(base):
+            return base == Name("x")
+    return isinstance(node, Num | Name)
+
+
+def _always_divides(divisor: int, top: Expr) -> bool:
+    """A polynomial's remainders repeat."""
+    is_polynomial = all(
+        isinstance(node, Num)
+        or node in (Name("i"), Name("n"))
+        or (isinstance(node, Op) and node.op in ("+", "-", "*", "neg", "^"))
+        for node in walk(top)
+    )
+    values = (settled_value(top, {"i": i, "n": n}) for i, n in product(range(divisor), repeat=2))
+    return is_polynomial and all(value is not None and value % divisor == 0 for value in values)
+
+
+def _is_zero_far_out(term: Expr) -> bool:
     match term:
         case Num(0):
             return True
@@ -24,11 +57,11 @@ def vanishes_far_out(term: Expr) -> bool:
             offset = offset_from_i(index)
             return offset is not None and abs(offset) <= _NEAR
         case Op("*" | "and", args):
-            return any(map(vanishes_far_out, args))
+            return any(map(_is_zero_far_out, args))
         case Op("+" | "-" | "neg" | "abs" | "!=" | "<" | ">" | "or" | "min" | "max", args):
-            return all(map(vanishes_far_out, args))
+            return all(map(_is_zero_far_out, args))
         case Op("/" | "//" | "%", (base, _)) | Op("^" | "==" | ">=", (base, Num(1 | 2 | 3))):
-            return vanishes_far_out(base)
+            return _is_zero_far_out(base)
     return False
 
 
@@ -53,8 +86,15 @@ def _expressions(statement: Statement, n: int) -> Iterator[tuple[Expr, dict[str,
             farthest = Num(limits.farthest_index(n))
             low, high = Op("max", (low, Op("neg", (farthest,)))), Op("min", (high, farthest))
         yield Fold("sum", "i", low, high, term), {}
-        if check.modulus:
-            yield lower_on_word(code, check.modulus, "x"), {}
+    parts = [part for check in code.checks for part in (check.modulus, check.residue)]
+    channels = statement.channels if isinstance(statement, ListBound) else ()
+    for formula in filter(None, (*code.constraints, *parts, *(channel.within for channel in channels))):
+        yield lower_on_word(code, formula, "x"), {}
+    for rule in (rule for channel in channels for error in channel.errors for rule in error.rules):
+        if rule.where is not None:
+            ends = {"i": [1, n]} | {letter: [0, code.alphabet - 1] for letter in rule.letters}
+            names = {f"#{name}": values for name, values in ends.items()}  # a letter may be called n
+            yield lower_with(code, rule.where, {name: Name(f"#{name}") for name in ends}), names
     if isinstance(statement, Step):
         core = lower_step(statement)
         names = {name: _ends(reach.values(low, {}), reach.values(high, {})) for name, low, high in core.ranges}
@@ -72,14 +112,17 @@ class _Reach:
     def visit(self, expr: Expr, names: Mapping[str, list[int]]) -> None:
         match expr:
             case Fold(_, variable, low, high, body):
-                if ends := _ends(self.values(low, names), self.values(high, names)):
+                lows, highs = self.values(low, names), self.values(high, names)
+                if ends := _ends(lows, highs):
                     span(ends[0], ends[1], self._n)
+                elif lows and highs and free_names(low) | free_names(high) <= {"n"}:
+                    return  # the range is empty, so its term is never evaluated
                 self.visit(body, {**names, variable: ends})
                 return
             case Symbol(_, str(sequence), index):
                 if max(self.values(index, names), default=0) > (farthest := limits.farthest_index(self._n)):
                     raise PastLimitError(f"an index of {sequence} passes the limit of {farthest}")
-            case Op("^" | "binom"):
+            case Op("^" | "binom") | Apply():
                 self.values(expr, names)
         for child in children(expr):
             self.visit(child, names)

@@ -1,5 +1,8 @@
 """Work out the constant parts of an expression, so that one past a limit is refused when the spec is read."""
 
+from collections.abc import Mapping
+from contextlib import suppress
+
 from smtcheck.spec import limits
 from smtcheck.spec.arithmetic import OPERATIONS, PastLimitError, UndefinedError
 from smtcheck.spec.syntax import Apply, Expr, Name, Num, Op, children
@@ -25,6 +28,8 @@ def constant_value(expr: Expr) -> int | None:
         case Apply(function) if len(known) == len(parts):
             try:
                 value = function(*known)
+            except PastLimitError:
+                raise
             except UndefinedError:
                 return None
         case _:
@@ -32,6 +37,27 @@ def constant_value(expr: Expr) -> int | None:
     if value.bit_length() > limits.CONSTANT_BITS:
         raise PastLimitError(f"a constant passes the limit of {limits.CONSTANT_BITS} bits")
     return value
+
+
+def settled_value(expr: Expr, names: Mapping[str, int]) -> int | None:
+    """The value of a core expression, if these names settle it. None for a sum, a word or a fault."""
+    match expr:
+        case Num(value):
+            return value
+        case Name(name):
+            return names.get(name)
+        case Op("if", (condition, then, otherwise)):
+            truth = settled_value(condition, names)
+            return None if truth is None else settled_value(then if truth else otherwise, names)
+        case Op("and" | "or" as connective, args):
+            for arg in args:
+                if (truth := settled_value(arg, names)) is None or bool(truth) == (connective == "or"):
+                    return truth and 1
+            return int(connective == "and")
+        case Op(_, args) | Apply(_, args) if None not in (parts := [settled_value(arg, names) for arg in args]):
+            with suppress(UndefinedError):
+                return (OPERATIONS[expr.op] if isinstance(expr, Op) else expr.function)(*parts)
+    return None
 
 
 def offset_from_i(index: Expr) -> int | None:

@@ -89,6 +89,8 @@ class Rule:
 
     pieces: tuple[tuple[Pattern, Pattern], ...]
     where: Formula | None = None
+    text: str = _aside()
+    place: str = _aside()
 
     @property
     def growth(self) -> int:

@@ -32,7 +32,7 @@ def _text(expr: Expr) -> tuple[str, int]:
         case Name(name):
             return name, _ATOM
         case Digits(symbols):
-            return '"' + "".join(f"{symbol:x}" for symbol in symbols) + '"', _ATOM
+            return '"' + (expr.text or "".join(f"{symbol:x}" for symbol in symbols)) + '"', _ATOM
         case Table(entries):
             return f"[{', '.join(expression_text(e) if isinstance(e, Table) else str(e) for e in entries)}]", _ATOM
         case Read(base, index):

@@ -6,10 +6,22 @@ from string import ascii_lowercase
 
 from smtcheck.errors import InputError
 from smtcheck.spec import limits
+from smtcheck.spec.files.document import quoted
 from smtcheck.spec.model import ERASED, Code, Error, Pattern, Rule
 
 GAP = "..."
-_SPELLINGS = {"→": " -> ", "⟶": " -> ", "↦": " -> ", "−>": " -> ", "->": " -> ", "…": f" {GAP} ", "ε": " "}
+_ARROW = r"[-−–—]+>|[→⟶↦⟼]|\\(?:to|(?:long)?(?:rightarrow|mapsto))(?![a-zA-Z])"
+_GAP = r"(?<!\.)\.{3}(?!\.)|[…⋯]|\\[lc]?dots(?![a-zA-Z])"
+_NOTHING = ("ε", "ϵ", "λ", "∅", "\\epsilon", "\\varepsilon", "\\lambda", "\\emptyset")
+_ADVICE = (
+    (r"<\s*[-=]|[↔⟷⇔←]", "a rule acts from left to right; for both ways, list two rules"),
+    (r"\b(where|if|when|with|for)\b", 'a condition has a key of its own, as in where = "b != a"'),
+    (r"=>|[⇒⟹]", "the arrow is written ->"),
+    (r"\w\s*[-+*^%=⊕]\s*\w|[~¬!]\s*\w", 'a rule has no arithmetic; write `a -> b` with where = "b == a + 1"'),
+    (r"->.*[,;|].*->", 'several rules go in a list, as in rule = ["a -> ", " -> a"]'),
+    (r",", "symbols are set apart by spaces, not by commas"),
+    (r"(^|->)\s*(_|-|''|\"\"|\(\)|\[\]|empty|eps|none|null|nothing)\s*($|->)", "for no symbol, leave that side empty"),
+)
 
 
 def _simple(old: str, new: str) -> tuple[Rule, ...]:
@@ -28,12 +40,20 @@ SHORTHAND: dict[str, Callable[[int], Error]] = {
 
 
 def parse_rule(text: str, code: Code) -> Rule:
-    for spelling, plain in _SPELLINGS.items():
-        text = text.replace(spelling, plain)
-    sides = text.split("->")
+    if len(text) > limits.EXPRESSION_CHARACTERS:
+        raise InputError(f"the rule is longer than the limit of {limits.EXPRESSION_CHARACTERS} characters")
+    plain = re.sub(_GAP, f" {GAP} ", re.sub(_ARROW, " -> ", re.sub(r"[$\u200b\ufeff]", "", text)))
+    try:
+        return _rule(plain.split("->"), code)
+    except InputError as cause:
+        advice = next((advice for pattern, advice in _ADVICE if re.search(pattern, plain)), None)
+        raise InputError(f"in {quoted(text)}, {advice or cause}") from None
+
+
+def _rule(sides: list[str], code: Code) -> Rule:
     if len(sides) != 2:
         raise InputError(f"a rule has one arrow, as in `a b -> b a`, and this has {len(sides) - 1 or 'none'}")
-    left, right = ([tuple(_item(token, code) for token in part.split()) for part in side.split(GAP)] for side in sides)
+    left, right = ([_pattern(part, code) for part in side.split(GAP)] for side in sides)
     if len(left) != len(right):
         raise InputError(f"`{GAP}` stands for symbols that are kept, so it must occur equally often on both sides")
     if max(sum(map(len, side)) for side in (left, right)) > limits.RULE_LENGTH:
@@ -47,13 +67,23 @@ def parse_rule(text: str, code: Code) -> Rule:
 
 
 def rule_text(rule: Rule, code: Code) -> str:
+    # The letters of a shorthand must not pass for the names of symbols.
+    spare = (letter for letter in ascii_lowercase if letter not in (*code.symbols, *rule.letters))
+    letters = {letter: next(spare, letter) if letter in code.symbols else letter for letter in rule.letters}
+
     def item(value: int | str) -> str:
         if isinstance(value, str):
-            return value
+            return letters[value]
         return "?" if value == ERASED else code.symbols[value] if code.symbols else str(value)
 
     sides = (f" {GAP} ".join(" ".join(map(item, piece[side])) for piece in rule.pieces) for side in (0, 1))
     return " ".join(" -> ".join(sides).split())
+
+
+def _pattern(text: str, code: Code) -> Pattern:
+    tokens = text.split()
+    is_empty = len(tokens) == 1 and tokens[0] in _NOTHING and tokens[0] not in code.symbols
+    return () if is_empty else tuple(_item(token, code) for token in tokens)
 
 
 def _item(token: str, code: Code) -> int | str:

@@ -34,6 +34,7 @@ class Op:
     op: str
     args: tuple["Expr", ...]
     bracketed: bool = field(default=False, compare=False, repr=False, kw_only=True)  # as written; only warnings ask
+    side_by_side: bool = field(default=False, compare=False, repr=False, kw_only=True)  # a product with no sign
 
 
 @dataclass(frozen=True)
@@ -63,9 +64,10 @@ class Call:
 
 @dataclass(frozen=True)
 class Digits:
-    """A word written out, such as "0110"."""
+    """A word written out, such as "0110" or "ACGT"."""
 
     symbols: tuple[int, ...]
+    text: str = field(default="", compare=False, repr=False, kw_only=True)
 
 
 @dataclass(frozen=True)

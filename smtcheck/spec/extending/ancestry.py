@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import PurePath, PureWindowsPath
 
 from smtcheck.errors import InputError
-from smtcheck.spec.extending.sameness import same_code, statement_meaning
+from smtcheck.spec.extending.sameness import same_channels, same_code, statement_meaning
 from smtcheck.spec.files.document import quoted, read_document
 from smtcheck.spec.files.text import tidy
 from smtcheck.spec.loader import bundled_names, bundled_spec, spec_from_sources
@@ -69,9 +69,12 @@ def _texts(sources: Ordered[Source]) -> list[str]:
 def _difference(stored: Spec, bundled: Spec) -> str | None:
     """Bundled files gain text and claims, so neither is compared."""
     named = {check.name: check for check in bundled.code.checks}
-    if not same_code(stored.code, bundled.code) or any(named.get(c.name, c) != c for c in stored.code.checks):
+    is_renamed = stored.code.symbols != bundled.code.symbols or any(
+        named.get(c.name, c) != c for c in stored.code.checks
+    )
+    if is_renamed or not same_code(stored.code, bundled.code):
         return "its code"
-    if set(stored.channels) != set(bundled.channels):
+    if not same_channels((stored.code, stored.channels), (bundled.code, bundled.channels)):
         return "its channel"
     claims = {claim.id: claim for claim in bundled.claims}
     changed = (claim.id for claim in stored.claims if _meaning(claims.get(claim.id, claim)) != _meaning(claim))

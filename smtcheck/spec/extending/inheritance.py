@@ -8,7 +8,7 @@ from collections.abc import Sequence as Ordered
 from dataclasses import replace
 
 from smtcheck.errors import InputError
-from smtcheck.spec.extending.sameness import same_code, statement_meaning
+from smtcheck.spec.extending.sameness import same_channels, same_code, statement_meaning
 from smtcheck.spec.files.document import Entry
 from smtcheck.spec.model import Channel, Claim, Code, Redundancy
 from smtcheck.spec.readers.claims import is_under, read_claims
@@ -27,7 +27,7 @@ class Inheritance:
         for count, file in enumerate(files[:-1], 1):
             try:
                 earlier, its_channels = read_code(files[:count])
-                if same_code(earlier, code) and set(its_channels) == set(channels):
+                if same_code(earlier, code) and same_channels((earlier, its_channels), (code, channels)):
                     self.faithful.append(file)
                 if same_code(read_code([*files[:count], files[-1]])[0] if overridden else earlier, code):
                     self._same_family.add(file)
@@ -50,9 +50,27 @@ class Inheritance:
         for name, claim in kept.items():
             if self._authors[name] not in self.faithful or name in self._altered:
                 kept[name] = replace(claim, **_UNSAID)  # type: ignore[arg-type]
-            elif claim.repair and claim.repair not in kept:
+            elif claim.repair and not (claim.repair in kept and self.stands(claim.repair, self._authors[name])):
                 kept[name] = replace(claim, repair="")
+        for file in self.faithful[:-1]:
+            for table in file.listed("claim"):
+                name = table.get("id").strip()
+                if name not in kept or not (self.stands(name, file) or kept[name].place == table.get("place", "")):
+                    kept |= {other.id: replace(other, place="") for other in self._left_over(table, file, kept)}
         return tuple(kept.values())
+
+    def _left_over(self, lost: Entry, file: Entry, claims: dict[str, Claim]) -> list[Claim]:
+        """The inherited claims that would pass for all that the paper says at a place, now that this one is lost.
+
+        To refute a part is to refute the whole, so a claim that is known to be false keeps its place.
+        """
+        place = " ".join(lost.get("place", "").split())
+        return [
+            claim
+            for claim in claims.values()
+            if claim.expect == "proved" and self._files.index(self._authors[claim.id]) <= self._files.index(file)
+            if f"{place},".startswith(f"{' '.join(claim.place.split())},") or claim.id == lost.get("repair", "").strip()
+        ]
 
     def stands(self, claim_id: str, file: Entry) -> bool:
         """After `claims`: whether the claim is still the one that this file knew."""
@@ -66,7 +84,7 @@ class Inheritance:
         earlier, later = self._files[:count], self._files[count:]
         covered = [table.get("covers").strip() for table in file.listed("claim") if "covers" in table]
         new_ids = [name for name, author in self._authors.items() if author in later]
-        if not (_defined(earlier) & _defined(later) or any(is_under(a, b) for a in new_ids for b in covered)):
+        if not ((_defined(earlier) and _defined(later)) or any(is_under(a, b) for a in new_ids for b in covered)):
             return set()
         own = {name for name in claims if self._authors[name] is file}
         try:
@@ -78,4 +96,4 @@ class Inheritance:
 
 def _defined(files: Ordered[Entry]) -> set[str]:
     """Only the kinds of definition: one name has many spellings."""
-    return {key for file in files for key in ("sequence", "let", "setting") if key in file}
+    return {key for file in files for key in ("sequence", "let", "setting", "symbols") if key in file}

@@ -65,6 +65,16 @@ def _number(lowest: int, highest: int) -> _Rule:
     return rule
 
 
+def _count(lowest: int, highest: int) -> _Rule:
+    """A number, or an expression that names a definition."""
+
+    def rule(entry: Entry) -> None:
+        if not (isinstance(entry.value, str) and any(map(str.isalpha, entry.value))):
+            _number(lowest, highest)(entry)
+
+    return rule
+
+
 def _label(entry: Entry) -> None:
     _TEXT(entry)
     if not entry.value.strip() or not entry.value.strip().isprintable():
@@ -131,6 +141,8 @@ def _table(title: str, rules: Mapping[str, _Rule], *required: str) -> _Rule:
 
 
 def _home(key: str) -> str:
+    if key in _ERROR:
+        return '; it belongs in a channel\'s list of errors, as in errors = [{ rule = "a -> ", times = 1 }]'
     if key in _TOP and key != "let":
         return "; it belongs at the top of the file, above the first table"
     return next((f"; it belongs under [[{title}]]" for title, rules in _HOMES.items() if key in rules), "")
@@ -139,6 +151,8 @@ def _home(key: str) -> str:
 def _advice(key: str, rules: Mapping[str, _Rule]) -> str:
     if (synonym := _SYNONYMS.get(key.lower())) in rules:
         return f"; did you mean {synonym!r}?"
+    if rules is _CHANNEL and (rule := _RULES_FOR.get(key.lower().removesuffix("s"))):
+        return f'; write it as a rule, as in errors = [{{ rule = "{rule}", times = "0..1" }}]'
     meant = [known for known in rules if _is_misspelling(key, known)]
     return _home(key) or (f"; did you mean {meant[0]!r}?" if meant else f"; the keys there are {', '.join(rules)}")
 
@@ -156,7 +170,7 @@ def _is_misspelling(written: str, key: str) -> bool:
 
 _LENGTH = _number(limits.MIN_LENGTH, limits.CHECK_LENGTH)
 _CHECK = {"name": _label, **dict.fromkeys(("term", "value", "modulus", "residue"), _EXPRESSION), "range": _RANGE}
-_COUNTS = dict.fromkeys(sorted(SHORTHAND), _number(0, limits.ERRORS_PER_KIND))
+_COUNTS = dict.fromkeys(sorted(SHORTHAND), _count(0, limits.ERRORS_PER_KIND))
 _ERROR = {
     "rule": _some(
         _text_or(_table("a rule", {"rule": _TEXT, "where": _EXPRESSION}, "rule")), limits.RULES_PER_ERROR, False
@@ -182,8 +196,8 @@ SETTING_KEYS = {
 }
 _CLAIM = {
     "id": _label,
-    "list_size": _number(1, limits.LIST_SIZE),
-    "reads": _number(1, limits.READS),
+    "list_size": _count(1, limits.LIST_SIZE),
+    "reads": _count(1, limits.READS),
     "detects": _TRUTH,
     "redundancy": _of_type('a number of bits in quotes, such as "3/2*log2(n) + 4"', str, int),
     "show": _some(_EXPRESSION, limits.CONDITIONS, empty=False),
@@ -213,7 +227,7 @@ _TOP_VALUES = {
 }
 _TOP = {
     **_TOP_VALUES,
-    "symbols": _TEXT,
+    "symbols": _of_type('one character for each symbol, in quotes, such as "ACGT"', str),
     "defined_for": _EXPRESSION,
     "require": _some(_EXPRESSION, limits.CONDITIONS),
     "check": _some(_table("[[check]]", _CHECK), limits.CHECKS),
@@ -228,10 +242,18 @@ _TOP = {
     "let": _LET,
     "setting": _named(_table("a [setting.NAME]", SETTING_KEYS), limits.CLAIMS),
 }
+# Under [let] or [sequence] these are names, as they were before they became keys.
+LATER_KEYS = ("symbols", "defined_for", "require", "residue", "within", "reads", "redundancy")
 _HOMES = {"check": _CHECK, "channel": _CHANNEL, "claim": _CLAIM, "erratum": _ERRATUM}
 _NEVER_A_NAME = {*_TOP_VALUES, *_COUNTS, "modulus", "list_size", "min_length", "first_failure", "given", "show"}
 _OTHER_WORDS = {"bursts"}  # `burst = 2` is one burst of two deletions, and not two bursts
+_RULES_FOR = {"erasure": "a -> ?", "duplication": "a -> a a", "swap": "a b -> b a"}
 _SYNONYMS = {
+    **dict.fromkeys(("constraint", "constraints"), "require"),
+    **dict.fromkeys(("if", "when", "condition"), "where"),
+    "window": "within",
+    "count": "times",
+    "rules": "rule",
     "q": "alphabet",
     "n": "lengths",
     "l": "list_size",

@@ -41,7 +41,7 @@ class Lowering(Unfolding):
         if name not in CODE_FUNCTIONS:
             return super().call(name, args, scope)
         if IN_A_STEP not in scope:
-            raise InputError(f"{name} belongs in a step, not in a check or a sequence")
+            raise InputError(f"{name} belongs in a step, not in the code or the channel")
         word_count = {"codewords": len(args), "agree": 2, "checksum": 1}[name]
         words = [variable_name(self.value(arg, scope), name) for arg in args[:word_count]]
         checks = [self._check_number(arg) for arg in args[word_count:]]

@@ -110,6 +110,12 @@ class Unfolding:
             raise InputError(f"a number is needed, and {what} is not one without {needs}")
         return value
 
+    def _compared(self, expr: Expr, scope: Scope) -> Value:
+        value, symbols = self.value(expr, scope), self._code.symbols
+        if isinstance(value, Indexed | Function) and isinstance(expr, Name) and expr.name in list(symbols):
+            raise InputError(f"{expr.name} has another meaning here; for the symbol, write {symbols.index(expr.name)}")
+        return value
+
     def value(self, expr: Expr, scope: Scope) -> Value:
         self._work += 1
         self.total += 1
@@ -131,10 +137,12 @@ class Unfolding:
             case Read(base, index):
                 indexed = self.value(base, scope)
                 if not isinstance(indexed, WordValue | Indexed):
-                    raise InputError("only a word, a sequence or an indexed definition takes [...]; a product needs *")
+                    raise InputError(
+                        "only a word, a sequence, a table or an indexed definition takes [...]; a product needs *"
+                    )
                 return indexed.at(self.number(index, scope))
             case Op("==" | "!=" as sign, (left, right)):
-                return words.equality(sign, self.value(left, scope), self.value(right, scope), self.bound)
+                return words.equality(sign, self._compared(left, scope), self._compared(right, scope), self.bound)
             case Op(name, args):
                 return Op(name, tuple(self.number(arg, scope) for arg in args))
             case Fold("word"):

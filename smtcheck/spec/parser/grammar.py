@@ -40,6 +40,8 @@ class Vocabulary:
 
     values: frozenset[str] = frozenset()
     others: frozenset[str] = frozenset()  # functions, and what takes an index
+    hidden: frozenset[str] = frozenset()  # built-in functions whose names the spec uses for something else
+    symbols: str = ""  # their names in written words
 
 
 _CHECK_NAMES = Vocabulary(frozenset("nqi"), frozenset("x"))
@@ -63,21 +65,45 @@ def _is_comparison(expr: Expr) -> bool:
     return isinstance(expr, Op) and expr.op in COMPARISONS
 
 
+def _is_equation(expr: Expr) -> bool:
+    """One that is not in brackets, alone or at the end of a conjunction."""
+    if not isinstance(expr, Op) or expr.bracketed:
+        return False
+    return _is_equation(expr.args[-1]) if expr.op == "and" else expr.op in ("==", "!=")
+
+
 def _folded(kind: str, loops: list[tuple[str, Expr, Expr]], body: Expr) -> Expr:
     for variable, low, high in reversed(loops):
         body = Fold(kind, variable, low, high, body)
     return body
 
 
+def _written_word(text: str, symbols: str) -> Digits:
+    if len(text) > limits.WRITTEN_WORD:
+        raise InputError(f"a written word is longer than the limit of {limits.WRITTEN_WORD} symbols")
+    # Digits stand for the numbers, unless one of them names another symbol.
+    numbers = "0123456789" if symbols else "0123456789abcdef"
+    is_clear = all(symbols.index(name) == numbers.index(name) for name in set(symbols) & set(numbers))
+    for names in (symbols, numbers * is_clear):
+        if set(text) <= set(names):
+            return Digits(tuple(map(names.index, text)), text=text)
+    wanted = (
+        f"the names {symbols}" if symbols else 'the digits 0-9 and a-f, such as "0110", unless `symbols` gives names'
+    )
+    raise InputError(f'"{text}" is not a word: a word is written in {wanted}')
+
+
 class _Parser:
     def __init__(self, text: str, vocabulary: Vocabulary) -> None:
-        self._tokens = tokenize(text, vocabulary.values | vocabulary.others)
+        self._tokens = tokenize(text, vocabulary.values | vocabulary.others, vocabulary.hidden)
         bound = {name.text for before, name in pairwise(self._tokens) if before.text == "for"}
         self._values = (vocabulary.values | bound) - FOLDS - OPERATOR_ARITY.keys()
+        self._vocabulary = vocabulary
         self._at = 0
         self._depth = 0
         # Token positions of loose notation at the present depth, for the rules above it to judge.
         self._last_mod = self._last_spaced_product = self._last_open_exponent = -1
+        self._last_logarithm = self._last_congruence = -1  # where one ends
         self._congruence_depth = -1  # where `mod` belongs to a ≡ that is being read
         self._fractions = typeset.Fractions()
 
@@ -142,8 +168,14 @@ class _Parser:
 
     def _joined(self, word: str, rule: Callable[[], Expr]) -> Expr:
         parts = [rule()]
-        while self._take(word):
+        while True:
+            end = self._at
+            if not self._take(word):
+                break
+            is_open = _is_equation(parts[-1]) and self._last_congruence != end
             parts.append(rule())
+            if is_open and self._last_congruence == self._at:
+                raise self._ambiguous("the reach of (mod m)", "give each equation its own, or put each in brackets")
             if _is_comparison(parts[-2]) and isinstance(parts[-1], Num) and self._tokens[self._at - 1].kind == "number":
                 raise self._ambiguous(
                     f"the number after `{word}`", f"repeat the comparison, as in d == 1 {word} d == 2"
@@ -177,7 +209,8 @@ class _Parser:
             if sign in ("==", "!=") and self._last_mod >= start and not left_is_reduced:
                 raise self._ambiguous("`a == b mod m`", "write (a - b) % m == 0, or a == b % m")
         if self._take("\\pmod"):
-            return typeset.modulo(signs, operands, self._modulus())
+            congruence, self._last_congruence = typeset.modulo(signs, operands, self._modulus()), self._at
+            return congruence
         links = tuple(Op(sign, pair) for sign, pair in zip(signs, pairwise(operands), strict=True))
         return operands[0] if not links else links[0] if len(links) == 1 else Op("and", links)
 
@@ -190,16 +223,26 @@ class _Parser:
         self._congruence_depth = outer
         if not self._take("mod", "\\pmod"):
             raise self._unexpected("the modulus of ≡, as in a ≡ b (mod m),")
-        return typeset.modulo(signs, operands, self._modulus())
+        congruence, self._last_congruence = typeset.modulo(signs, operands, self._modulus()), self._at
+        return congruence
 
     def _sum(self) -> Expr:
         start = self._at
-        value = self._product()
-        while sign := self._take("+", "-"):
-            value = op(sign, value, self._product())
+        value, signs = self._product(), set[str]()
+        while sign := self._take("+", "-", "⊕"):
+            signs.add(sign)
+            if "⊕" in signs and len(signs) > 1:
+                raise self._ambiguous("⊕ beside + or -", "use brackets, as in (a ⊕ b) + c")
+            right = self._product()
+            value = self._built_in(Call("xor", (value, right)), sign) if sign == "⊕" else op(sign, value, right)
             if self._last_mod >= start:
                 raise self._ambiguous("`mod` in a sum", "use brackets, as in (a + b) mod m or a mod (n + 1)")
         return value
+
+    def _built_in(self, expr: Expr, sign: str) -> Expr:
+        if isinstance(expr, Call) and expr.name in self._vocabulary.hidden:
+            raise InputError(f"{sign} means the built-in {expr.name}, which your own {expr.name} hides; rename yours")
+        return expr
 
     def _product(self, is_summand: bool = False) -> Expr:
         value, sign = self._signed(), None
@@ -232,6 +275,8 @@ class _Parser:
         token, start = self._next, self._at
         if token.kind == "number":
             raise self._ambiguous(f"the number {token.text[:40]}", "write *, ^ or [...] before it")
+        if self._last_logarithm == start:
+            raise self._ambiguous("the reach of log2", "write log2(a*b), or log2(a) * b")
         if "\n" in token.gap:
             raise self._ambiguous("the line break", "write `and`, or * for a product")
         if self._last_open_exponent == start and not token.gap:
@@ -247,7 +292,8 @@ class _Parser:
             raise self._ambiguous("the number before the fraction", "write + or *")
         if token.gap and token.text not in _TYPESET:
             self._last_spaced_product = start
-        return self._fractions.times(left, right)
+        product = self._fractions.times(left, right)
+        return replace(product, side_by_side=True) if product.op == "*" else product
 
     def _signed(self) -> Expr:
         if sign := self._take("-", "+"):
@@ -298,18 +344,18 @@ class _Parser:
         if token.kind == "number":
             return Num(int(token.text))
         if token.kind == "digits":
-            if len(token.text) - 2 > limits.WRITTEN_WORD:
-                raise InputError(f"a written word is longer than the limit of {limits.WRITTEN_WORD} symbols")
-            return Digits(tuple(int(digit, 16) for digit in token.text[1:-1]))
+            return _written_word(token.text[1:-1], self._vocabulary.symbols)
         if token.text in self._values or not self._take("("):
             return Name(token.text)
         call = self._fold(token.text) if token.text in FOLDS else self._call(token.text)
         self._expect(")")
+        if token.text == "log2" and token.text not in self._vocabulary.hidden:
+            self._last_logarithm = self._at
         return call
 
     def _typeset(self, sign: str) -> Expr:
         if sign in _CLOSING:
-            return typeset.rounded(self._enclosed(sign), up=sign == "⌈")
+            return self._built_in(typeset.rounded(self._enclosed(sign), up=sign == "⌈"), sign)
         if sign == "\\indicator":
             self._take("_")
             if not is_condition(condition := self._nested(self._atom)):

@@ -20,6 +20,7 @@ _SPELLINGS = {
     "!=": "ne neq",
     "≡": "equiv",
     "≢": "nequiv",
+    "⊕": "oplus",
     "¬": "neg lnot",
     "'": "prime",
     "_": "_",
@@ -59,7 +60,8 @@ _LETTERS = {"ell": "l", "varepsilon": "ε", "varphi": "φ"} | {
 }
 _FONTS = "mathrm mathit mathbf mathsf mathtt boldsymbol bm operatorname text textrm textit textbf textsf mbox"
 _ADVICE = {
-    "oplus": "for bits write (a + b) % 2",
+    "bigoplus": 'define a sequence such as h = "xor(h[i-1], x[i])", and take h[n]',
+    "ln lg": "write \\log_2, the only logarithm",
     "mid nmid": "write b % a == 0 for `a divides b`",
     "forall": "write all(... for i in 1..n)",
     "exists": "write any(... for i in 1..n)",
@@ -145,15 +147,28 @@ def _rewritten(macro: str, rest: str) -> str:
 
 
 def _logarithm(rest: str) -> str:
+    """Papers write the logarithm of a product with no brackets round the product, so no factor may follow."""
     if not (base := re.match(r"_\s*(?:2|\{\s*2\s*\})\s*", rest)):
         raise InputError("name the base of \\log, which must be 2, as in \\log_2 n")
-    rest = rest[base.end() :]
-    if rest.startswith("("):
-        return f"log2{rest}"
-    argument, rest = _argument("log_2", rest)
-    if re.match(r"\s*(?:[\w(^*/\\{])", rest):
-        raise InputError("the reach of \\log_2 is ambiguous: put its argument in round brackets")
-    return f"log2({argument}){rest}"
+    rest, is_closed = rest[base.end() :], not base[0][-1].isspace() and rest[base.end() :].startswith("(")
+    if opening := re.match(r"(log2)?\(", rest):
+        end = _partner(rest, opening.end(), 1, "()") + 1
+    elif opening := re.match(r"\\(frac|binom)\{", rest):
+        end = _partner(rest, _partner(rest, opening.end(), 1) + 2, 1) + 1
+    elif rest.startswith("{"):
+        end = _partner(rest, 1, 1) + 1
+    elif word := re.match(r"[0-9]+|[^\W_]", rest):
+        end = word.end()
+    else:
+        raise InputError("put the argument of \\log_2 in round brackets")
+    argument, rest = rest[:end], rest[end:]
+    is_bracketed = argument.startswith("(")
+    operators = "" if is_closed else "|\\*" if is_bracketed else "|[*/]"
+    if re.match(rf"\s*(?!(?:and|or|if|else|for|implies|mod)\b|\\pmod)(?:[\w(^\\{{\[⌊⌈]|\*\*{operators})", rest):
+        raise InputError(
+            "the reach of \\log_2 is ambiguous: put its whole argument in round brackets, or write log2(a) * b"
+        )
+    return f" log2{argument if is_bracketed else f'({argument})'}{rest}"
 
 
 def _argument(macro: str, text: str) -> tuple[str, str]:
@@ -166,14 +181,14 @@ def _argument(macro: str, text: str) -> tuple[str, str]:
     return text[0], text[1:]
 
 
-def _partner(text: str, start: int, step: int) -> int:
+def _partner(text: str, start: int, step: int, brackets: str = "{}") -> int:
     """Where the group that holds this place closes or, with a step of -1, opens."""
     depth = 0
     for at in range(start, len(text) if step > 0 else -1, step):
-        depth += step * ((text[at] == "{") - (text[at] == "}"))
+        depth += step * ((text[at] == brackets[0]) - (text[at] == brackets[1]))
         if depth < 0:
             return at
-    raise InputError("a brace { or } is missing")
+    raise InputError(f"a {'brace' if brackets == '{}' else 'bracket'} {' or '.join(brackets)} is missing")
 
 
 def _sum(rest: str) -> str:

@@ -23,6 +23,7 @@ _SPELLINGS = {
     '"': "“”„",
     "..": "…‥",
     "^": "ˆ",
+    "⊕": "⊻",
     "|": "∣",
     " and ": "∧",
     " or ": "∨",
@@ -37,13 +38,12 @@ _ADVICE = {
     "!": "write `not`, or != for inequality",
     ".": "numbers are whole, and a range is written 1..n",
     "∑": "a check's term is summed already; elsewhere write sum(x[i] for i in 1..n)",
-    "⊕": "write (a + b) % 2",
-    '"': 'a word is written in the digits 0-9 and a-f, such as "0110"',
+    '"': 'a word is written with nothing between its symbols, such as "0110"',
     "\ufffd": "the text was damaged by a wrong encoding; type it again",
 }
 _TOKEN = re.compile(
-    r"""(?P<gap>\s*)(?:(?P<number>[0-9]+)|(?P<name>[^\W\d_]\w*'*(?:_\w*'*)?)|(?P<digits>"[0-9a-f]*")"""
-    r"""|(?P<sign>\\[a-z]+|\*\*|//|\.\.\.?|<=|>=|==|!=|[-+*/%^<>=¬≡≢⌊⌋⌈⌉|_(){}\[\],])|(?P<stray>\S))"""
+    r"""(?P<gap>\s*)(?:(?P<number>[0-9]+)|(?P<name>[^\W\d_]\w*'*(?:_\w*'*)?)|(?P<digits>"\w*")"""
+    r"""|(?P<sign>\\[a-z]+|\*\*|//|\.\.\.?|<=|>=|==|!=|[-+*/%^<>=¬≡≢⊕⌊⌋⌈⌉|_(){}\[\],])|(?P<stray>\S))"""
 )
 _SAME_SIGN = {"**": "^", "=": "==", "...": ".."}
 
@@ -73,12 +73,15 @@ def plain_notation(text: str) -> str:
     return "".join(pieces)
 
 
-def tokenize(text: str, defined: Collection[str]) -> list[Token]:
-    """`defined` decides whether `x_i` is a name, or x with the subscript i."""
+def tokenize(text: str, defined: Collection[str], hidden: Collection[str]) -> list[Token]:
+    """`defined` decides whether `x_i` is a name, or x with the subscript i. `hidden` is as in `Vocabulary`."""
     if len(text) > limits.EXPRESSION_CHARACTERS:
         raise InputError(f"the expression is longer than the limit of {limits.EXPRESSION_CHARACTERS} characters")
+    plain = plain_notation(text)
+    if {"log", "log_2"}.isdisjoint(defined) and "log2" not in hidden:
+        plain = re.sub(r"(?<![^\W\d])(?<![\\_])log(?=_(2\b|\{2\}))", r" \\log ", plain)
     # In d_{1} and x_{i} the braces change nothing.
-    plain = re.sub(r"_\{([0-9]+|[^\W\d_][^\W_]*)\}('*)", r"_\1\2 ", latex.regular(plain_notation(text))).rstrip()
+    plain = re.sub(r"_\{([0-9]+|[^\W\d_][^\W_]*)\}('*)", r"_\1\2 ", latex.regular(plain)).rstrip()
     defined = {*defined, *re.findall(r"\bfor\s+(\w+'*)", plain)}
     tokens: list[Token] = []
     for found in _TOKEN.finditer(plain):

@@ -36,14 +36,16 @@ def _reads(expr: Expr) -> bool:
 
 
 def rounded(inner: Expr, up: bool) -> Expr:
-    if any(isinstance(node, Call) and node.name == "log2" for node in walk(inner)):
-        return Call("ceil" if up else "floor", (inner,))
+    """One fraction of whole numbers becomes plain arithmetic."""
     match inner:
-        case Op("/", (top, bottom)) if up:
-            return op("neg", Op("//", (op("neg", top), bottom), bracketed=True))
-        case Op("/", (top, bottom)):
-            return Op("//", (top, bottom), bracketed=True)
-    raise InputError("floor and ceiling brackets hold one fraction, as in ⌊(n + 2)/2⌋; a // b rounds down too")
+        case Op("/", (top, bottom)) if not any(map(_may_be_fractional, (*walk(top), *walk(bottom)))):
+            quotient = Op("//", (op("neg", top) if up else top, bottom), bracketed=True)
+            return op("neg", quotient) if up else quotient
+    return Call("ceil" if up else "floor", (inner,))
+
+
+def _may_be_fractional(node: Expr) -> bool:
+    return (isinstance(node, Op) and node.op == "/") or (isinstance(node, Call) and node.name == "log2")
 
 
 def modulo(signs: list[str], operands: list[Expr], modulus: Expr) -> Expr:

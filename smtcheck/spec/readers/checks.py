@@ -14,11 +14,7 @@ from smtcheck.spec.syntax import Expr, Fold, Name, Num, map_children, op
 def read_check(table: Entry, name: str, whole: Scope, of_the_word: set[str]) -> Check:
     """`whole` knows the word and its sequences, but no position. `of_the_word` names those that depend on the word."""
     rule = "a range or a residue is the same for every word, so it cannot mention"
-    withheld = {
-        **whole.withheld,
-        **{word: f"{rule} {word}" + ", which depends on x" * (word != "x") for word in of_the_word},
-    }
-    fixed = replace(whole, others=whole.others - of_the_word, withheld=withheld)
+    fixed = whole.without({word: f"{rule} {word}" + ", which depends on x" * (word != "x") for word in of_the_word})
     if ("term" in table) == ("value" in table):
         raise table.error(
             "[[check]] needs `term`, or `value` in place of `term` and `range`" + ", not both" * ("term" in table)

@@ -8,6 +8,8 @@ from smtcheck.spec.files.document import Entry, quoted, suggestion
 from smtcheck.spec.files.schema import SETTING_KEYS
 from smtcheck.spec.lengths import ordered, parse_lengths
 from smtcheck.spec.model import Channel, Claim, Code, Length, ListBound, Redundancy, Statement
+from smtcheck.spec.readers.code import read_general
+from smtcheck.spec.readers.definitions import General
 from smtcheck.spec.readers.redundancy import read_bits
 from smtcheck.spec.readers.steps import StepReader
 
@@ -35,14 +37,14 @@ def read_claims(files: Ordered[Entry], code: Code, channels: tuple[Channel, ...]
             tables[claim_id], defaults[claim_id] = table, lengths
     for table in tables.values():
         _check_keys(table, tables)
-    steps = StepReader(code, files, tables.values())
+    steps, general = StepReader(code, files, tables.values()), read_general(files)
 
     def statement(table: Entry) -> Statement | Redundancy:
         if "redundancy" in table:
-            return Redundancy(code, read_bits(table["redundancy"]))
+            return Redundancy(code, read_bits(table["redundancy"], general))
         if "covers" in table:
             return steps.covering_step(table, _covered(table["covers"], tables))
-        return _list_bound(table, code, channels) if _kinds(table)[0] in _OF_THE_CHANNEL else steps.step(table)
+        return _list_bound(table, code, channels, general) if _kinds(table)[0] in _OF_THE_CHANNEL else steps.step(table)
 
     return tuple(
         Claim(
@@ -56,13 +58,14 @@ def read_claims(files: Ordered[Entry], code: Code, channels: tuple[Channel, ...]
     )
 
 
-def _list_bound(table: Entry, code: Code, channels: tuple[Channel, ...]) -> ListBound:
+def _list_bound(table: Entry, code: Code, channels: tuple[Channel, ...], general: General) -> ListBound:
     if not channels:
         raise table[_kinds(table)[0]].error("this claim needs a [[channel]], such as one with `deletions = 1`")
     if table.get("detects"):
         # A word that passes for a codeword does so wherever the window was.
         return ListBound(code, tuple(replace(channel, located=False) for channel in channels), 1, detects=True)
-    return ListBound(code, channels, table.get("list_size", 1), table.get("reads", 1))
+    size, reads = general.count(table, "list_size", 1, limits.LIST_SIZE), general.count(table, "reads", 1, limits.READS)
+    return ListBound(code, channels, size, reads)
 
 
 def _kinds(table: Entry) -> list[str]:

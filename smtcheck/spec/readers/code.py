@@ -10,10 +10,11 @@ from smtcheck.spec.constants import offset_from_i
 from smtcheck.spec.files.document import Entry
 from smtcheck.spec.lowering import lower_on_word
 from smtcheck.spec.model import Channel, Check, Code, Formula, Sequence
+from smtcheck.spec.parser.tokens import plain_notation
 from smtcheck.spec.printing import expression_text
 from smtcheck.spec.readers.channels import read_channel
 from smtcheck.spec.readers.checks import read_check
-from smtcheck.spec.readers.definitions import general_definitions, needed_by
+from smtcheck.spec.readers.definitions import General, needed_by
 from smtcheck.spec.readers.names import new_name, used_names
 from smtcheck.spec.syntax import Expr, Fold, Name, Read, children
 
@@ -22,11 +23,15 @@ def latest(files: Ordered[Entry], key: str, default: Any) -> Any:
     return next((file.get(key) for file in reversed(files) if key in file), default)
 
 
+def read_general(files: Ordered[Entry]) -> General:
+    return General(files, *_alphabet(files), _sequence_entries(files))
+
+
 def read_code(files: Ordered[Entry]) -> tuple[Code, tuple[Channel, ...]]:
-    entries = _sequence_entries(files)
-    definitions, general = general_definitions(files, {"x", "i", *entries})
-    unplaced = {"i": "this is about the whole word, so it has no position i; write sum(... for i in 1..n) or all(...)"}
-    whole = replace(general, withheld={**general.withheld, **unplaced}).adding([], ["x", *entries])
+    entries, general = _sequence_entries(files), read_general(files)
+    definitions = general.definitions
+    unplaced = {"i": "this is about the whole word, so it cannot mention i; write sum(... for i in 1..n) or all(...)"}
+    whole = general.scope.without(unplaced).adding([], ["x", *entries])
     sequences = tuple(Sequence(name, whole.adding(["i"]).formula(entry)) for name, entry in entries.items())
     of_the_word = {"x", *_depend_on_word(sequences)}
     checks: dict[str, Check] = {}
@@ -36,15 +41,15 @@ def read_code(files: Ordered[Entry]) -> tuple[Code, tuple[Channel, ...]]:
             raise table.error(f"two checks are named {name!r}")
         checks[name] = read_check(table, name, whole, of_the_word)
     constraints = tuple(map(whole.formula, _latest_tables(files, "require")))
-    defined_for = next(map(general.formula, _latest_tables(files, "defined_for")), None)
-    alphabet, symbols = _alphabet(files)
+    defined_for = next(map(general.wordless("defined_for").formula, _latest_tables(files, "defined_for")), None)
+    alphabet, symbols = general.bare.alphabet, general.bare.symbols
     excluded = latest(files, "exclude_constant", False)
     code = Code(alphabet, excluded, (*checks.values(),), sequences, constraints, definitions, defined_for, symbols)
     parts = [part for c in code.checks for part in (c.term, c.low, c.high, c.modulus, c.residue) if part]
     formulas = [*(sequence.value for sequence in sequences), *parts, *constraints, *filter(None, [defined_for])]
     for formula in formulas:
         lower_on_word(replace(code, definitions=needed_by([formula], definitions)), formula, "x")  # checks the types
-    channels = tuple(read_channel(table, code, general) for table in _latest_tables(files, "channel"))
+    channels = tuple(read_channel(table, general) for table in _latest_tables(files, "channel"))
     conditions = [rule.where for channel in channels for error in channel.errors for rule in error.rules]
     # Definitions that only steps use are no part of the code.
     used = needed_by([*formulas, *conditions, *(channel.within for channel in channels)], definitions)
@@ -61,8 +66,10 @@ def _alphabet(files: Ordered[Entry]) -> tuple[int, str]:
     if not 2 <= len(names) <= limits.ALPHABET:
         raise file["symbols"].error(f"an alphabet has 2 to {limits.ALPHABET} symbols, one character each")
     for name in names:
-        if names.count(name) > 1 or not name.isalnum():
-            raise file["symbols"].error(f"each symbol is one letter or digit, given once, and {name!r} is not")
+        if names.count(name) > 1:
+            raise file["symbols"].error(f"{name!r} is given twice")
+        if not name.isalnum() or plain_notation(name) != name:
+            raise file["symbols"].error(f'each symbol is one plain letter or digit, as in "ACGT", and {name!r} is not')
     if file.get("alphabet", len(names)) != len(names):
         raise file["alphabet"].error(f"`symbols` names {len(names)} symbols; leave this out, or make the two agree")
     return len(names), names

@@ -8,12 +8,14 @@ from math import prod
 
 from smtcheck.errors import InputError
 from smtcheck.spec import limits
+from smtcheck.spec.constants import settled_value
 from smtcheck.spec.files.document import Entry
-from smtcheck.spec.model import Definition, Formula
+from smtcheck.spec.lowering import lower_with
+from smtcheck.spec.model import Code, Definition, Formula
 from smtcheck.spec.printing import expression_text
 from smtcheck.spec.readers.formulas import Scope
-from smtcheck.spec.readers.names import new_name, used_names
-from smtcheck.spec.syntax import Table
+from smtcheck.spec.readers.names import STEP_FUNCTIONS, WORD_FUNCTIONS, new_name, used_names
+from smtcheck.spec.syntax import Expr, Name, Num, Table, free_names
 
 _ONLY_STEPS = "; only steps can use a definition that mentions a word, so pass the word to a function, as in f(x)"
 
@@ -28,29 +30,60 @@ def top_level_entries(files: Ordered[Entry]) -> dict[str, Entry]:
     return entries
 
 
-def general_definitions(files: Ordered[Entry], taken: Collection[str]) -> tuple[tuple[Definition, ...], Scope]:
-    """The top-level definitions that need nothing of a step, and a scope that knows them.
+def symbol_constants(symbols: str, taken: Collection[str]) -> list[Definition]:
+    """A symbol's name stands for its number, unless it has another meaning."""
+    return [
+        Definition(name, (), False, Formula(Num(number), str(number), "symbols"))
+        for number, name in enumerate(symbols)
+        if name.isalpha() and name not in {"n", "q", *taken, *STEP_FUNCTIONS}
+    ]
 
-    The code has its own meanings for the `taken` names.
-    """
-    entries = {name: entry for name, entry in top_level_entries(files).items() if name not in taken}
-    definitions: list[Definition] = []
-    scope = before(Scope(), entries)
-    for name, entry in entries.items():
-        try:
-            definitions.append(read_definition(entry, scope))
-        except InputError as cause:
-            # It may be right in a step. If it is not, the reader of steps says so.
-            why = f"{name} cannot be used here: {cause}"
-            if (
-                re.search(r"'x'*' is not defined|\"x'+\" is not defined|belongs in a step", why)
-                and _ONLY_STEPS not in why
-            ):
-                why += _ONLY_STEPS
-            scope = replace(scope, withheld={**scope.withheld, name: why})
-        else:
-            scope = knowing(scope, definitions[-1:])
-    return tuple(definitions), scope
+
+class General:
+    """What every expression sees: the names of symbols, and the top-level definitions that need nothing of a step."""
+
+    def __init__(self, files: Ordered[Entry], alphabet: int, symbols: str, sequences: Collection[str]) -> None:
+        # The code has its own meanings for these names.
+        taken = {"x", "i", *sequences}
+        entries = {name: entry for name, entry in top_level_entries(files).items() if name not in taken}
+        definitions = symbol_constants(symbols, {*taken, *entries})
+        scope = before(knowing(Scope(symbols=symbols), definitions), entries)
+        for name, entry in entries.items():
+            try:
+                definitions.append(read_definition(entry, scope))
+            except InputError as cause:
+                # It may be right in a step. If it is not, the reader of steps says so.
+                advice = _ONLY_STEPS if re.search(r"(x'*['\"] is not defined|in a step)", str(cause)) else ""
+                scope = scope.without({name: f"{name} cannot be used here: {cause}".replace(_ONLY_STEPS, "") + advice})
+            else:
+                scope = knowing(scope, definitions[-1:])
+        self.definitions, self.scope = tuple(definitions), scope
+        self.bare = Code(alphabet, symbols=symbols)
+
+    def wordless(self, what: str) -> Scope:
+        """For a formula that is the same for every word and position."""
+        return self.scope.without(
+            {name: f"{what} is the same for every word, so it cannot mention {name}" for name in "xi"}
+        )
+
+    def lowered(self, formula: Formula, names: Iterable[str] = ()) -> Expr:
+        """In the core language, which checks its types."""
+        code = replace(self.bare, definitions=needed_by([formula], self.definitions))
+        return lower_with(code, formula, {name: Name(name) for name in names})
+
+    def constant(self, formula: Formula) -> int:
+        lowered = self.lowered(formula)
+        if (value := settled_value(lowered, {})) is None:
+            cause = "cannot depend on n" if "n" in free_names(lowered) else "needs a plain value, with no sum or fault"
+            raise formula.error(f"this is one number for every length, so it {cause}")
+        return value
+
+    def count(self, table: Entry, key: str, lowest: int, highest: int) -> int:
+        """A number, which may be given by an expression. It is `lowest` if the key is absent."""
+        value = self.constant(self.wordless(key).formula(table[key])) if key in table else lowest
+        if not lowest <= value <= highest:
+            raise table[key].error(f"this is outside the limits: {key} runs from {lowest} to {highest}")
+        return value
 
 
 def needed_by(formulas: Iterable[Formula | None], definitions: Ordered[Definition]) -> tuple[Definition, ...]:
@@ -78,7 +111,11 @@ def read_definition(entry: Entry, scope: Scope) -> Definition:
 
 def before(scope: Scope, later: Iterable[str]) -> Scope:
     rule = "{} is not defined yet: a definition sees only the definitions above it, and not itself"
-    return replace(scope, withheld={**scope.withheld, **{name: rule.format(name) for name in later}})
+    # A built-in function is withheld too, so that one name has one meaning.
+    reasons = {name: rule.format(name) for name in later}
+    return replace(
+        scope, others=scope.others - (WORD_FUNCTIONS & reasons.keys()), withheld={**scope.withheld, **reasons}
+    )
 
 
 def knowing(scope: Scope, definitions: Ordered[Definition]) -> Scope:
@@ -111,7 +148,10 @@ def _table(entry: Entry) -> Table:
                 raise item.error(f"row {item.path[-1]} of the table has another size than row 0")
         table = Table(rows)
     else:
-        raise entry.error("a table holds whole numbers without quotes, or rows of them")
+        misplaced = "; the key `require` belongs at the top of the file, above the first table" * (
+            entry.key == "require"
+        )
+        raise entry.error(f"a table holds whole numbers without quotes, or rows of them{misplaced}")
     if prod(_shape(table)) > limits.TABLE_ENTRIES:
         raise entry.error(f"the table has more entries than the limit of {limits.TABLE_ENTRIES}")
     return table

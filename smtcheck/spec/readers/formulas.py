@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from smtcheck.errors import InputError
 from smtcheck.spec.constants import constant_value
 from smtcheck.spec.files.document import Entry
+from smtcheck.spec.functions import FUNCTIONS
 from smtcheck.spec.model import Formula
 from smtcheck.spec.parser import Vocabulary, parse_expression, parse_range
 from smtcheck.spec.printing import expression_text
@@ -22,9 +23,18 @@ class Scope:
     declared: frozenset[str] = frozenset()  # the words and variables, which a loop may not hide
     checks: tuple[str, ...] = ()
     withheld: Mapping[str, str] = field(default_factory=dict)  # names that exist, and why they cannot be used here
+    hidden: frozenset[str] = frozenset()  # the built-in functions that the spec's own names hide
+    symbols: str = ""
 
     def adding(self, values: Collection[str] = (), others: Collection[str] = ()) -> "Scope":
-        return replace(self, values=self.values.difference(others).union(values), others=self.others.union(others))
+        hidden = self.hidden | (FUNCTIONS.keys() & {*values, *others})
+        numbers = self.values.difference(others).union(values)
+        return replace(self, values=numbers, others=self.others.union(others), hidden=hidden)
+
+    def without(self, reasons: Mapping[str, str]) -> "Scope":
+        """With these names refused, each for its reason."""
+        values, others = self.values.difference(reasons), self.others.difference(reasons)
+        return replace(self, values=values, others=others, withheld={**self.withheld, **reasons})
 
     def formula(self, entry: Entry) -> Formula:
         vocabulary = self._vocabulary()
@@ -37,7 +47,7 @@ class Scope:
         return self._checked(low, expression_text(low), entry), self._checked(high, expression_text(high), entry)
 
     def _vocabulary(self) -> Vocabulary:
-        return Vocabulary(self.values, self.others.union(self.withheld))
+        return Vocabulary(self.values, self.others.union(self.withheld), self.hidden, self.symbols)
 
     def _checked(self, tree: Expr, text: str, entry: Entry) -> Formula:
         known = self.values | self.others

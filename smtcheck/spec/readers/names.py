@@ -65,7 +65,9 @@ def _undefined(name: str, known: Collection[str]) -> str:
     if name in STEP_FUNCTIONS:
         return f"{name} belongs in a step's premises, definitions or conclusion"
     if name.startswith("Σ"):
-        return "a check's term is summed already; elsewhere write sum(x[i] for i in 1..n)"
+        return "a check's term is summed already; in a `value` or elsewhere write sum(x[i] for i in 1..n)"
+    if name in ("log", "lg", "ln", "log10"):
+        return f"{quoted(name)} is not defined; the only logarithm is log2, as in ceil(log2(n))"
     message = f"{quoted(name)}{unicode_names(name)} is not defined"
     if (found := re.fullmatch(r"(\D+)([0-9]+)", name)) and found[1] in known:
         stem, number = found.groups()

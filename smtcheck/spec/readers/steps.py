@@ -8,7 +8,14 @@ from smtcheck.spec import limits
 from smtcheck.spec.files.document import Entry, quoted, suggestion
 from smtcheck.spec.lowering import unfolded_size
 from smtcheck.spec.model import Code, Definition, Formula, Step, Variable
-from smtcheck.spec.readers.definitions import before, defined_name, knowing, read_definition, top_level_entries
+from smtcheck.spec.readers.definitions import (
+    before,
+    defined_name,
+    knowing,
+    read_definition,
+    symbol_constants,
+    top_level_entries,
+)
 from smtcheck.spec.readers.formulas import Scope
 from smtcheck.spec.readers.names import STEP_FUNCTIONS, new_name, used_names
 from smtcheck.spec.syntax import Op
@@ -36,7 +43,8 @@ class StepReader:
         self._code = code
         self._settings = {entry.key: entry for file in files for entry in file.named("setting")}
         sequences = [sequence.name for sequence in code.sequences]
-        self._base = Scope(checks=tuple(check.name for check in code.checks)).adding([], [*STEP_FUNCTIONS, *sequences])
+        self._base = Scope(checks=tuple(check.name for check in code.checks), symbols=code.symbols)
+        self._base = self._base.adding([], [*STEP_FUNCTIONS, *sequences])
         self._shared: dict[Definition, frozenset[str]] = {}
         self._contexts: dict[Entry, _Context] = {}
         self._size = 0
@@ -77,11 +85,14 @@ class StepReader:
 
     def _read_shared(self, files: Ordered[Entry], tables: list[Entry]) -> None:
         entries = top_level_entries(files)
-        if not entries:
+        if not entries and not self._code.symbols:
             return
         words = {name for table in tables for name, _ in _declarations(table, "words")}
         numbers = {name for table in tables for name, _ in _declarations(table, "positions", "integers")}
-        scope = before(self._base.adding(numbers, words), entries)
+        lets = {defined_name(entry) for table in tables for entry in table.named("let")}
+        symbols = symbol_constants(self._code.symbols, {*entries, *words, *numbers, *lets, *self._base.others})
+        self._shared = dict.fromkeys(symbols, frozenset())
+        scope = before(knowing(self._base.adding(numbers, words), symbols), entries)
         needs = {name: frozenset([name]) for name in words | numbers}
         for entry in entries.values():
             definition = read_definition(entry, scope)
@@ -132,7 +143,7 @@ class StepReader:
             taken.add(name)
         rule = "a variable's range may mention only n, q and top-level definitions; put a condition on {} in `given`"
         general = [shared for shared, needs in self._shared.items() if not needs]
-        of_n = knowing(Scope(withheld={name: rule.format(name) for name in taken}), general)
+        of_n = knowing(Scope(symbols=self._code.symbols).without({name: rule.format(name) for name in taken}), general)
         variables = [
             Variable(name, *of_n.bounds(entry, None if entry.path[-2] == "integers" else "1..n"))
             for name, entry in numbers

@@ -40,7 +40,17 @@ def summands(expr: Expr, sign: int = 1) -> Iterator[tuple[int, Expr]]:
 
 
 def always_true_operand(node: Op, site: Site) -> str | None:
-    for operand in node.args:
+    """A function may be right for arguments that no call gives it, so its parameters do not count."""
+    parameters = site.survey.parameters.get(id(site.formula), ())
+    return _always_true([operand for operand in node.args if free_names(operand).isdisjoint(parameters)], site)
+
+
+def always_true_argument(node: Op, site: Site) -> str | None:
+    return _always_true(list(node.args), site)
+
+
+def _always_true(operands: list[Expr], site: Site) -> str | None:
+    for operand in operands:
         if site.survey.bounds(operand).never_zero:
             return (
                 f"{shown(operand)} is never 0, so as a condition it is always true; "
@@ -68,6 +78,43 @@ def constant_condition(node: Op | Fold, site: Site) -> str | None:
     return never_false(node.args[0], site)
 
 
+def value_beside_equation(node: Op, site: Site) -> str | None:
+    """`d = 1 if c else n`, for `d = (1 if c else n)`."""
+    for test, other in (node.args[1:], node.args[:0:-1]) if site.role in ("condition", "value") else ():
+        if isinstance(test, Op) and is_bare(test, *COMPARISONS) and not is_condition(other):
+            is_digit = isinstance(other, Num) and not other.is_truth and any(isinstance(a, Num) for a in test.args)
+            is_symbol = isinstance(other, Read) and isinstance(test.args[1], Read)
+            if not site.survey.bounds(other).is_bit or (site.role == "condition" and (is_digit or is_symbol)):
+                return (
+                    f"{shown(test)} is one branch, and the number {shown(other)} the other, where it counts as a truth "
+                    "value; to choose what is compared, write a == (b if c else d)"
+                )
+    return None
+
+
+def compared_alternatives(node: Op, site: Site) -> str | None:
+    for side in node.args:
+        match side:
+            case Op("and" | "or", args) if not any(site.survey.bounds(arg).is_bit for arg in args):
+                return (
+                    f"{shown(side)} is a truth value, 0 or 1; write each comparison in full, as in `d == a or d == b`"
+                )
+    return None
+
+
+def compared_subwords(node: Op, site: Site) -> str | None:
+    def is_symbols(expr: Expr) -> bool:
+        if isinstance(expr, Op):
+            return expr.side_by_side and all(map(is_symbols, expr.args))
+        return (row := site.survey.row(expr)) is not None and row.is_word
+
+    if all(map(is_symbols, node.args)) and all(isinstance(side, Op) for side in node.args):
+        return (
+            f"{shown(node)} compares products, not subwords; compare the symbols one by one, or write * for a product"
+        )
+    return None
+
+
 def never_false(condition: Expr, site: Site) -> str | None:
     if site.survey.bounds(condition).never_zero:
         return f"{shown(condition)} is a number that is never 0, so it is always true; a comparison may be missing"
@@ -77,9 +124,20 @@ def never_false(condition: Expr, site: Site) -> str | None:
 def unequal_to_either(node: Op, site: Site) -> str | None:
     tests = [arg.args for arg in node.args if isinstance(arg, Op) and arg.op == "!="]
     for (first, one), (second, other) in combinations(tests[:20], 2):
-        if first == second and (site.survey.bounds(one) - site.survey.bounds(other)).never_zero:
+        if first == second and (_shift(one, other) or (site.survey.bounds(one) - site.survey.bounds(other)).never_zero):
             return f"{shown(first)} always differs from {shown(one)} or from {shown(other)}; `and` may be meant"
     return None
+
+
+def _shift(left: Expr, right: Expr) -> int | None:
+    """left - right, if all but their numbers cancel."""
+    counts, total = Counter[Expr](), 0
+    for sign, part in (*summands(left), *summands(right, -1)):
+        if isinstance(part, Num):
+            total += sign * part.value
+        else:
+            counts[part] += sign
+    return total if counts and not any(counts.values()) else None
 
 
 def loose_chain(node: Op, site: Site) -> str | None:
@@ -133,8 +191,18 @@ def power_for_xor(node: Op, site: Site) -> str | None:
         return survey.reads_word(expr) or (bounds.is_bit and bounds.constant is None)
 
     flips = any(a == Num(1) and survey.bounds(b).is_bit and is_symbol(b) for a, b in (node.args, node.args[::-1]))
+    # A bit is its own power.
+    flips |= survey.row(base) is not None and survey.bounds(base).is_bit and not isinstance(exponent, Num)
     if (flips or (is_symbol(base) and is_symbol(exponent))) and re.search(r"\^(?!\{)", site.formula.text):
-        return f"in {shown(node)}, ^ is a power and not XOR; for bits write (a != b), and for a power write **"
+        return f"in {shown(node)}, ^ is a power and not XOR; write xor(a, b), or ** for a power"
+    return None
+
+
+def xor_beyond_bits(node: Call, site: Site) -> str | None:
+    if node.name == "xor" and re.search(r"⊕|\\oplus", site.formula.text):
+        tops = {site.survey.bounds(arg).most for arg in node.args if site.survey.row(arg)}
+        if any(1 < top < inf and int(top) & int(top + 1) for top in tops):
+            return "⊕ is XOR of binary digits, and not a sum modulo q; write (a + b) % q, or else xor(a, b)"
     return None
 
 
@@ -143,12 +211,8 @@ def self_comparison(node: Op, site: Site) -> str | None:
     if node.op == "-":
         repeated = isinstance(right, Read | Call) and (1, right) in summands(left)
         return f"{shown(right)} is subtracted from itself; {_LOST}" if repeated else None
-    counts: Counter[Expr] = Counter()
-    for sign, part in (*summands(left), *summands(right, -1)):
-        if not isinstance(part, Num):
-            counts[part] += sign
     # `n - 1 < n` and `(d + 1) - 1 == d` may be lines of a proof.
-    if counts and not any(counts.values()) and (left == right or site.survey.reads_word(node)):
+    if _shift(left, right) is not None and (left == right or site.survey.reads_word(node)):
         return f"{shown(node)} compares a value with itself, so its answer never changes; {_LOST}"
     return None
 
@@ -190,7 +254,9 @@ def _narrow_remainder(dividend: Expr) -> str:
 def loose_congruence(node: Op, site: Site) -> str | None:
     left, right = node.args
     match left, right:
-        case Op("+" | "-", (first, Op("%", (dividend, _), bracketed=False))), Num(0) if not is_bare(first, "%"):
+        case Op("+" | "-", (first, Op("%", (dividend, _), bracketed=False))), Num() if (
+            not is_bare(first, "%") and first != dividend
+        ):
             return _narrow_remainder(dividend)
         case Op("+" | "-", (Op("%", (_, divisor), bracketed=False), Num())), _ if free_names(divisor) and (
             right == Num(0) or (is_bare(right, left.op) and is_bare(right.args[0], "%"))  # type: ignore[union-attr]

@@ -7,6 +7,8 @@ from typing import NamedTuple, TypeAlias
 
 from smtcheck.spec.files.document import Entry
 from smtcheck.spec.files.invisible import lost_minus, swallowed_macro
+from smtcheck.spec.files.schema import LATER_KEYS
+from smtcheck.spec.lowering import depends_on
 from smtcheck.spec.model import Check, Spec, Step
 from smtcheck.spec.parser.tokens import plain_notation
 from smtcheck.spec.printing import range_text
@@ -29,7 +31,10 @@ class Subject(NamedTuple):
         return (entry for file in self.files for entry in file.file.parsed.values() if isinstance(entry.value, str))
 
     def terms(self) -> Iterator[tuple[Check, Site]]:
-        return ((check, Site(check.term, "term", self.survey)) for check in self.spec.code.checks)
+        return ((check, Site(check.term, "term", self.survey)) for check in self.checks() if not check.whole)
+
+    def checks(self) -> list[Check]:
+        return [check.written or check for check in self.spec.code.checks]
 
     def steps(self) -> Iterator[Step]:
         return (claim.statement for claim in self.spec.claims if isinstance(claim.statement, Step))
@@ -59,10 +64,27 @@ _MISREAD = (
 
 def misread_signs(subject: Subject) -> Findings:
     for entry in subject.notation():
-        text = re.sub(r'["“”„][0-9a-f]*["“”]', "", entry.value)
+        text = re.sub(r'["“”„]\w*["“”]', "", entry.value)
         for pattern, cause in _MISREAD[:1] if entry.key == "lengths" else _MISREAD:
             if found := re.search(pattern, text):
                 yield entry.place, f"`{found[0].strip()[:40]}` {cause}"
+
+
+_TILDE = re.compile(r"(?:^|(?<!~)(?:[=<>(*+,-]|\\(?:cdot|times|land|lor|wedge|vee|neq?|oplus)|\b(?:and|or)))\s*~[\w(]")
+_COMPARED = r"(?:(?!\b(?:and|or|implies|if|else|for)\b)[^\n])*"
+_JOINED = re.compile(rf"[=<>]{_COMPARED}[\w)\]}}'][^\S\n]*\n\s*[-+]{_COMPARED}[=<>]")
+
+
+def lost_tilde(subject: Subject) -> Findings:
+    for entry in subject.notation():
+        if _TILDE.search(entry.value):
+            yield entry.place, "in LaTeX ~ is a space, and it is read so; for a complement write 1 - x[i], or `not`"
+
+
+def joined_lines(subject: Subject) -> Findings:
+    for entry in subject.notation():
+        if "\n" in entry.value and entry.key != "rule" and _JOINED.search(plain_notation(entry.value)):
+            yield entry.place, "a line that starts with a sign goes on from the one above; join conditions with `and`"
 
 
 _FLAT = re.compile(r"(?<![\w'])([^\W\d_]+'*)_([^\W\d_]\w*'*)([-+](?:[0-9]+|[^\W\d_]))(?![\w'\[(^])")
@@ -110,22 +132,28 @@ def check_as_sum(subject: Subject) -> Findings:
 
 
 def idle_check(subject: Subject) -> Findings:
-    for check in subject.spec.code.checks:
+    for check in subject.checks():
         if not subject.survey.reads_word(check.term.tree):
-            yield check.term.place, "the term never reads x, so every word has the same sum; x[i] may be missing"
+            what = (
+                "value never reads x, so it is the same for every word"
+                if check.whole
+                else "term never reads x, so every word has the same sum; x[i] may be missing"
+            )
+            yield check.term.place, f"the {what}"
         if check.modulus and subject.survey.bounds(check.modulus.tree).most <= 1:
             yield check.modulus.place, "modulo 1 all sums agree; for sums that are equal outright, leave it out"
 
 
 def whole_sum(subject: Subject) -> Findings:
-    for check in subject.spec.code.checks:
+    for check, _ in subject.terms():
         term, low, high = check.term.tree, check.low.tree, check.high.tree
         # Without a modulus, a multiple of r[n] sorts words as r[n] does.
-        matters = check.modulus is not None or any(isinstance(node, Fold) for node in walk(term))
+        is_summed = any(isinstance(node, Fold) for node in walk(term)) or subject.survey.takes_word(term)
+        matters = check.modulus is not None or check.residue is not None or is_summed
         if matters and low != high and "i" not in free_names(term) and subject.survey.reads_word(term):
             cause = (
                 f"the term does not depend on i, so the check adds it up once for each i in {range_text(low, high)}; "
-                'write only the summand, as in "i * x[i]", or give range = "1..1"'
+                'write only the summand, as in "i * x[i]", or give the whole as `value`'
             )
             yield check.term.place, cause
 
@@ -133,7 +161,7 @@ def whole_sum(subject: Subject) -> Findings:
 def unbracketed_weight(subject: Subject) -> Findings:
     """`i+1 * x[i]` or `2^i-1 x_i`. `1 - x[i]` and `i - i*x[i]` count zeros."""
     reads_word = subject.survey.reads_word
-    for check in subject.spec.code.checks:
+    for check, _ in subject.terms():
         pieces = [piece for _, piece in parts.summands(check.term.tree)]
         products = [piece for piece in pieces if reads_word(piece) and isinstance(piece, Op) and is_bare(piece, "*")]
         for piece in pieces if products else ():
@@ -164,7 +192,9 @@ def reduced_term(subject: Subject) -> Findings:
 
 
 def unread_end(subject: Subject) -> Findings:
-    survey, checks = subject.survey, subject.spec.code.checks
+    survey, checks = subject.survey, subject.checks()
+    if subject.spec.code.constraints or any(check.whole or survey.takes_word(check.term.tree) for check in checks):
+        return
     reads = [read for check in checks for read in survey.reads(check.term.tree)]
     touched = [survey.bounds(read.index) + (row.reach or ZERO) for read, row in reads]
     any_empty = any(parts.empty_range(check.low.tree, check.high.tree, survey) for check in checks)
@@ -182,7 +212,45 @@ def asymmetric_beyond_bits(subject: Subject) -> Findings:
     for table in tables if alphabet > 2 else ():
         if table.get("asymmetric"):
             cause = f"an asymmetric error only turns a 1 into a 0, so of the {alphabet} symbols the others never change"
-            yield table["asymmetric"].place, cause
+            yield table["asymmetric"].place, f"{cause}; for other errors, write a rule in `errors`"
+
+
+def constant_requirement(subject: Subject) -> Findings:
+    code = subject.spec.code
+    for constraint in code.constraints:
+        if not subject.survey.reads_word(constraint.tree):
+            yield constraint.place, "this never reads x, so all words meet it or none does; lengths go in `defined_for`"
+    if code.defined_for and not depends_on(code.defined_for, "n", code):
+        yield code.defined_for.place, 'this never reads n, so it holds at all lengths or at none; write, say, "n >= 4"'
+
+
+def number_as_requirement(subject: Subject) -> Findings:
+    code = subject.spec.code
+    wheres = [rule.where for channel in subject.spec.channels for error in channel.errors for rule in error.rules]
+    for formula in filter(None, (*code.constraints, code.defined_for, *wheres)):
+        if is_bare(formula.tree, "%") or not subject.survey.bounds(formula.tree).is_bit:
+            cause = f"the number {shown(formula.tree)} counts as true unless it is 0; a comparison may be missing"
+            yield formula.place, cause
+
+
+def residue_outside_modulus(subject: Subject) -> Findings:
+    for check, reduced in zip(subject.checks(), subject.spec.code.checks, strict=True):
+        if check.residue and check.modulus:
+            residue, modulus = (subject.survey.bounds(part.tree) for part in (check.residue, check.modulus))
+            # n modulo 2 is a fair way to write a parity.
+            is_large = (residue - modulus).least >= 0 and (residue.most < inf or modulus.most == inf)
+            if residue.most < 0 or is_large or check.residue.tree == check.modulus.tree:
+                effect = "no word has it" if reduced.written else "it is reduced"
+                yield check.residue.place, f"a residue runs from 0 to the modulus less 1; this does not, so {effect}"
+
+
+def key_as_name(subject: Subject) -> Findings:
+    """TOML puts a key in the table above it."""
+    texts = [entry.value for entry in subject.notation()]
+    for entry in (entry for file in subject.files for table in ("let", "sequence") for entry in file.named(table)):
+        if entry.key in LATER_KEYS and not any(entry.key in text for text in texts):
+            cause = f"under [{entry.path[0]}] this only defines a name, which nothing uses; the key belongs elsewhere"
+            yield entry.place, cause
 
 
 def empty_variable(subject: Subject) -> Findings:
