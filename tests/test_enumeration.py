@@ -138,7 +138,7 @@ def test_colliding_keys_neither_hide_nor_fake_a_list(method, monkeypatch):
     monkeypatch.setattr(keys, "mixed", lambda residues, shape: np.zeros(math.prod(shape), np.uint64))
     assert_largest_list(bound_of("scn"), 7, 2, [method])
     for claim in ({"detects": True}, {"reads": 2}):
-        bound = make_spec([("x[i]", "2"), ("i * x[i]", "n")], [{"substitutions": 1}], claim).claims[0].statement
+        bound = make_spec([("x[i]", "2"), ("i * x[i]", "2*n")], [{"substitutions": 1}], claim).claims[0].statement
         assert find_list(bound, 4, 1, method) is None
 
 

@@ -113,7 +113,7 @@ def test_a_where_with_no_value_is_an_error_even_if_no_two_words_share_a_class(wh
 
 def test_a_where_needs_no_value_where_its_rule_does_not_fit():
     errors = [{"rule": "a -> ", "times": 1}, {"rule": "a b -> b a", "where": "6 // (n - 1 - i) > 3", "times": 1}]
-    assert not assert_plain_answer(bound_for([{"errors": errors}]), 5)
+    assert assert_plain_balls(bound_for([{"errors": errors}]), list(product(range(2), repeat=5)))
 
 
 @pytest.mark.parametrize(
