@@ -62,7 +62,7 @@ def _best_rival(name: str, n: int, ours: Row) -> Row | None:
     """The engine that `auto` chose goes first. Each is stopped once it has taken longer than the best so far."""
     best = None
     for engine in sorted(_ENGINES_GIVING.get(ours["evidence"], _EVERY_ENGINE), key=lambda e: e != ours["engine"]):
-        rival = decide(name, n, (best or ours)["seconds"], engine)
+        rival = decide(name, n, min(ours["seconds"], (best or ours)["seconds"]), engine)
         if is_decided(rival) and is_decided(ours) and rival["verdict"] != ours["verdict"]:
             raise RuntimeError(f"{engine} and auto disagree about {name} at n = {n}")
         counts = is_decided(rival) and ours["evidence"] in (None, rival["evidence"])
