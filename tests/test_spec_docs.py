@@ -12,7 +12,7 @@ from smtcheck.spec.parser import parse_expression
 from smtcheck.spec.prelude import PRELUDE
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
-PAGES = {name: (DOCS / f"{name}.md").read_text(encoding="utf-8") for name in ("spec", "steps", "catalogue")}
+PAGES = {name: (DOCS / f"{name}.md").read_text(encoding="utf-8") for name in ("spec", "channels", "steps", "catalogue")}
 BLOCKS = {
     f"{name}-{number}": block
     for name, page in PAGES.items()
@@ -46,7 +46,13 @@ def test_pasted_notation_is_read_as_the_table_says():
     [
         ("n, in `check`", "MIN_LENGTH CHECK_LENGTH"),
         ("Alphabet", "ALPHABET"),
-        ("List size", "LIST_SIZE"),
+        ("List size", "LIST_SIZE READS"),
+        ("Errors in a channel", "ERRORS_PER_CHANNEL RULES_PER_ERROR"),
+        ("One side of a rule", "RULE_LENGTH"),
+        ("Values of a rule", "RULE_CASES"),
+        ("A channel's", "TRANSDUCER_STATES TRANSDUCER_EDGES"),
+        ("Entries in a table", "TABLE_ENTRIES"),
+        ("The argument of", "PRIME"),
         ("Errors of one kind", "ERRORS_PER_KIND"),
         ("File size", "FILE_BYTES"),
         ("Depth of", "EXTENDS_DEPTH SETTING_DEPTH TOML_NESTING"),

@@ -227,3 +227,4 @@ def test_the_bounds_behind_a_refusal_hold_of_every_value():
 def test_a_long_chain_of_definitions_still_loads():
     chain = "".join(f'let."f{k + 1}(a)" = "f{k}(a)"\n' for k in range(198))
     assert spec_from_text(with_step(f'let."f0(a)" = "a"\n{chain}show = "f198(n) > 1"')).warnings == ()
+    assert spec_from_text(changed("x[i]", "f198(x[i])", changed("title", f'let."f0(a)" = "a"\n{chain}title'))).claims
