@@ -125,6 +125,11 @@ def _named(rule: _Rule, most: int) -> _Rule:
     return each
 
 
+def _error(entry: Entry) -> None:
+    _of_type('a rule with its count, such as { rule = "a -> ", times = 1 }', dict)(entry)
+    _table("an error", _ERROR, "rule", "times")(entry)
+
+
 def _table(title: str, rules: Mapping[str, _Rule], *required: str) -> _Rule:
     def each(entry: Entry) -> None:
         _TABLE(entry)
@@ -180,7 +185,7 @@ _ERROR = {
 }
 _CHANNEL = {
     **_COUNTS,
-    "errors": _some(_table("an error", _ERROR, "rule", "times"), limits.ERRORS_PER_CHANNEL, empty=False),
+    "errors": _some(_error, limits.ERRORS_PER_CHANNEL, empty=False),
     "within": _EXPRESSION,
     "located": _TRUTH,
 }

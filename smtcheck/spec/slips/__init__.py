@@ -29,6 +29,7 @@ _IN_PARTS: dict[str, tuple[Callable[[Any, parts.Site], str | None], ...]] = {
         ("==", "!="),
         (
             parts.self_comparison,
+            parts.digit_for_name,
             parts.impossible_symbol,
             parts.loose_congruence,
             parts.compared_alternatives,

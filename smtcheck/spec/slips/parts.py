@@ -235,6 +235,19 @@ def impossible_symbol(node: Op, site: Site) -> str | None:
     return None
 
 
+def digit_for_name(node: Op, site: Site) -> str | None:
+    """With symbols = "1234", the symbol that is named 1 has the number 0."""
+    for value, number in (node.args, node.args[::-1]):
+        row, names = site.survey.row(value), list(site.survey.symbols)
+        if row and row.is_word and isinstance(number, Num) and (digit := shown(number).strip("`")) in names:
+            meant = names.index(digit)
+            if meant != number.value:
+                return (
+                    f"in an expression {digit} is a number, and the symbol that is named {digit} has the number {meant}"
+                )
+    return None
+
+
 def remainder_in_sum(node: Op, site: Site) -> str | None:
     match node.args[1]:
         case Op("%", (dividend, divisor), bracketed=False) if _is_reduced(dividend, divisor, site):

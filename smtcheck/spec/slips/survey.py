@@ -36,6 +36,7 @@ class Survey:
         self.formulas: dict[int, tuple[Formula, Role]] = {}
         self.sums: dict[str, Fold] = {}  # each check as one sum, by name
         self.parameters: dict[int, tuple[str, ...]] = {}  # of the formulas that are bodies of definitions
+        self.symbols = spec.code.symbols
         self._bounds: dict[int, Bounds] = {}
         self._rows: dict[int, Row | None] = {}
         self._words: set[int] = set()  # the names that stand for a word, or for a sequence that depends on one
