@@ -112,7 +112,7 @@ def test_list_and_version():
 
 
 def test_a_bug_is_one_line_and_exit_4(monkeypatch):
-    monkeypatch.setattr(api, "load_spec", lambda spec: {}["two\nlines"])
+    monkeypatch.setattr(api, "load_spec", lambda *_, **__: {}["two\nlines"])
     done = smtcheck("list", "scn")
     assert done.code == 4
     assert done.err.startswith("smtcheck: internal error: KeyError")

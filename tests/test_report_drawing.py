@@ -36,9 +36,9 @@ def test_a_pair_is_drawn_with_its_errors_positions_and_residues():
         "x' = 1000110   substitution at 5, deletion at 7\n"
         "y  = 100001    received\n"
         "\n"
-        "x   0 1 1 0 0 0 1 -\n"
+        "x   0 1 1 0 0 0 1\n"
         "    D   S\n"
-        "x'  - 1 0 0 0 1 1 0\n"
+        "x'    1 0 0 0 1 1 0\n"
         "              S   D\n"
         "y   - 1 0 0 0 0 1 -\n"
         "\n"
@@ -137,7 +137,7 @@ def test_a_located_window_is_drawn_with_its_start():
     witness = Witness(6, ("100010", "110000"), "10000", reads=("1|0000",))
     text = drawing(weakened("shifted-vt").claim("main"), witness)
     assert "x  = 100010   deletion at 5, in the window 2..5\n" in text
-    assert "x   1 | - 0 0 0 1 0\n          ~ ~ ~ D\nx'  1 | 1 0 0 0 - 0\n        D ~ ~ ~\ny   1 | - 0 0 0 - 0" in text
+    assert "x   1 |   0 0 0 1 0\n          ~ ~ ~ D\nx'  1 | 1 0 0 0   0\n        D ~ ~ ~\ny   1 | - 0 0 0 - 0" in text
 
 
 def test_a_window_that_the_receiver_does_not_know_holds_all_the_errors():

@@ -256,3 +256,8 @@ def test_check_draws_a_counterexample_and_keeps_the_figures_for_verbose(tmp_path
     assert brief.out.count("at most 1 codeword") == 1
     assert "SHA-256" in whole.out
     assert "SHA-256" not in brief.out
+
+
+def test_a_place_with_an_aside_gets_its_closing_comma():
+    run = run_of(load_spec("scn-tight"), [held("redundancy", 8)])
+    assert "Theorem 1, with moduli 4, n and n^2, is proved" in said(run)

@@ -49,8 +49,10 @@ def check(
         if as_json:
             emit(api.render_report(run, format="json"))
         else:
-            from smtcheck.report import print_summary
+            from smtcheck.report import print_code, print_summary
 
+            if not sys.stdout.isatty():
+                print_code(loaded, console(sys.stdout))
             print_summary(run, console(sys.stdout), verbose)
         sys.stdout.flush()
     finally:

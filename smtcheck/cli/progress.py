@@ -39,7 +39,7 @@ class Display(Observer):
             claims = {question.claim.id: question.claim for question in questions}
             for line in restate(self._spec, list(claims.values())):
                 self.notice(line)
-        else:
+        elif sys.stdout.isatty():  # a file or a pipe gets it with the results, and nothing from a stopped run
             print_code(self._spec, console(sys.stdout))
         if sys.stderr.isatty():
             self._bar = _bar()

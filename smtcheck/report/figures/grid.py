@@ -39,14 +39,17 @@ class Grid:
 
 
 def aligned_grid(traces: Mapping[str, Trace], name: str, received: Word, code: Code) -> Grid:
-    """Each received symbol has a column. Deleted symbols, and a window's start, have columns between those."""
+    """Each received symbol has a column. Deleted symbols, and a window's start, have columns between those.
+
+    A word is blank where only another word has a symbol, since a dash in its row means an insertion.
+    """
     placed = {label: _placed(trace, code) for label, trace in traces.items()}
     below = {(index, 1, 0): Box(symbol) for index, symbol in enumerate(word_text(received, code).replace(START, ""))}
     if MARK in received:
         for row in (below, *placed.values()):
             row[received.index(MARK), -1, 0] = Box(START)
     columns = sorted(set(below).union(*placed.values()))
-    lines = [Line("word", label, tuple(at.get(c, Box(GAP)) for c in columns)) for label, at in placed.items()]
+    lines = [Line("word", label, tuple(at.get(c, Box()) for c in columns)) for label, at in placed.items()]
     lines.append(Line("received", name, tuple(below.get(column, Box(GAP)) for column in columns)))
     notable = [k for line in lines for k, box in enumerate(line.boxes) if box.marks or box.text == START]
     windows = ([k for k, box in enumerate(line.boxes) if box.in_window] for line in lines)

@@ -167,8 +167,8 @@ def _details(run: Run, outcomes: list[Outcome], headlines: list[Outcome]) -> str
     if headlines:
         said = [o for o in headlines if o.hollow("vacuous") or not (o.is_proved and o.results[-1].n == "all")]
         parts += _hollow([outcome for outcome in outcomes if not any(outcome is other for other in said)])
-    covered = f", on {len(outcomes)} of the spec's {total} claims" * (len(outcomes) < total)
-    parts.append(f"The run has {counted(len(run.results), 'result')}{covered}")
+    if len(outcomes) < total:
+        parts.append(f"The run has results on {len(outcomes)} of the spec's {total} claims")
     if skipped := skipped_text(run):
         parts.append(skipped)
     if weak := sum(result.evidence in ("solver", "enumeration") for result in run.results):

@@ -3,6 +3,8 @@
 A place, such as "Theorem 1", may have several claims. It stands only if all of them were proved for every n.
 """
 
+import re
+
 from smtcheck.report.findings.outcomes import Outcome, substance
 from smtcheck.report.text import lengths_text, listed, plain
 from smtcheck.spec.model import Claim, Spec, Step
@@ -52,11 +54,17 @@ def _name(spec: Spec, claim: Claim) -> str:
     if claim.caveat or (spec.errata and claim.expect == "refuted"):
         return f"claim {name} (on {place})"
     claims = [other for other in _claims_at(spec, claim) if not _is_repair(spec, other)]
+    place = _as_subject(place)
     if len(claims) == 1:
         return place
     if _has_own_topic(claim, claims):
         return f"the {topic(claim).replace(' ', '-')} part of {place}"
     return f"the part {name} of {place}"
+
+
+def _as_subject(place: str) -> str:
+    """A place such as "Theorem 1, with smaller moduli" needs its closing comma before a verb."""
+    return plain(place) + "," * bool(re.search(r", (with|without|for|at|in|as) ", place))
 
 
 def _has_own_topic(claim: Claim, claims: list[Claim]) -> bool:
@@ -79,13 +87,13 @@ def _whole(spec: Spec, claim: Claim, parts: list[Outcome]) -> str:
         name = f"its {topic(part.claim)}" if _has_own_topic(part.claim, claims) else f"its part {part.id}"
         names.setdefault(_verdict(part), []).append(name)
     if not all(map(_holds_for_every_n, parts)):
-        return f"{plain(claim.place)} is {next(iter(names))}" if len(names) == 1 else ""
+        return f"{_as_subject(claim.place)} is {next(iter(names))}" if len(names) == 1 else ""
     said = [
         f"{listed(group) if len(group) <= _MOST_PARTS_NAMED else f'{len(group)} of its parts'} "
         f"{'is' if len(group) == 1 else 'are'} {verdict}"
         for verdict, group in names.items()
     ]
-    return f"{plain(claim.place)} stands: {', and '.join(said)}"
+    return f"{_as_subject(claim.place)} stands: {', and '.join(said)}"
 
 
 def _alone(spec: Spec, outcome: Outcome, is_whole: bool) -> str:

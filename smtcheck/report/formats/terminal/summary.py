@@ -1,4 +1,4 @@
-"""What `check` prints: the code and channel as it starts, then one screen or the whole report.
+"""What `check` prints: the code and channel, then one screen or the whole report.
 
 Either ends with the conclusion, so that is what stays in view.
 """
