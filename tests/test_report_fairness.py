@@ -261,3 +261,11 @@ def test_check_draws_a_counterexample_and_keeps_the_figures_for_verbose(tmp_path
 def test_a_place_with_an_aside_gets_its_closing_comma():
     run = run_of(load_spec("scn-tight"), [held("redundancy", 8)])
     assert "Theorem 1, with moduli 4, n and n^2, is proved" in said(run)
+
+
+@pytest.mark.parametrize("replaced", ['id = "theorem1"\nlist_size = 9', 'id = "redundancy"\nredundancy = "n"'])
+def test_a_theorem_does_not_stand_on_the_half_that_was_not_replaced(replaced):
+    spec = spec_from_text(f'format = 1\nextends = "scn"\n[[claim]]\n{replaced}')
+    sentence = said(run_of(spec, [held("theorem1", "all"), held("redundancy", "all")]))
+    assert "is proved for every n" in sentence
+    assert "Theorem 1 stands" not in sentence
