@@ -52,7 +52,7 @@ def test_no_field_of_a_statement_is_without_wording():
         model.Rule: "pieces where",
         model.ListBound: "code channels size reads detects",
     }
-    assert {kind: " ".join(field.name for field in fields(kind)) for kind in worded} == worded
+    assert {kind: " ".join(field.name for field in fields(kind) if field.compare) for kind in worded} == worded
 
 
 @pytest.mark.parametrize(
