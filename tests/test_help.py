@@ -34,5 +34,5 @@ def test_the_example_in_the_help_runs(command, tmp_path, monkeypatch):
 )
 def test_a_command_that_loads_a_spec_prints_its_warnings(command, monkeypatch):
     spec = replace(api.load_spec("vt"), warnings=("vt.toml:3: a likely slip",))
-    monkeypatch.setattr(api, "load_spec", lambda _: spec)
+    monkeypatch.setattr(api, "load_spec", lambda *_, **__: spec)
     assert smtcheck(*command.split()).err.count("smtcheck: warning: vt.toml:3: a likely slip\n") == 1
