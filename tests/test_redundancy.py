@@ -157,6 +157,56 @@ def test_what_counting_does_not_know_is_unknown():
     assert answer(claim("log2(n)"), 4096).verdict == "unknown"
 
 
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"top": 'require = "longest_run(x) <= 2"'},
+        {"top": 'require = "x[1] > 1"'},
+        {"modulus": 'n + 1"\nresidue = "1'},
+        {"modulus": 'wt(x) + 1"\nresidue = "2'},
+    ],
+)
+def test_words_that_are_left_out_are_never_counted(keys):
+    chosen = claim("log2(n + 1)", **keys)
+    sizes = {
+        n: Counter(residues(chosen.statement.code, x) for x in admitted_words(chosen.statement.code, n))
+        for n in range(2, 10)
+    }
+    false_at = [n for n, counts in sizes.items() if max(counts.values(), default=0) * (n + 1) < 2**n]
+    assert [n for n in sizes if answer(chosen, n).verdict != "proved"] == false_at
+    assert answer(chosen, seconds=600).class_size.length == false_at[0]
+    for n, certificate in [(false_at[0], PIGEONHOLE), ("all", lengths())]:
+        with pytest.raises(EvidenceError):
+            recheck(chosen, Result("r", n, "proved", "counting", "certificate", certificate=certificate), Path())
+
+
+def test_only_the_lengths_that_are_defined_count():
+    even = 'defined_for = "n % 2 == 0"'
+    assert answer(claim("log2(n)", top=even), seconds=600).class_size.length == 6
+    late = claim("2*log2(n) - 2", top='defined_for = "n >= 4 and n != 5"')
+    assert None in answer(late).certificate["each"]
+    with pytest.raises(EvidenceError, match="not defined"):
+        recheck(claim("log2(n)", top=even), answer(claim("log2(n)")), Path())
+    with pytest.raises(EvidenceError):
+        recheck(claim("2*log2(n) - 2", top=even), answer(late), Path())
+
+
+def test_a_definition_that_reads_n_is_no_constant():
+    keys = {"top": '[let]\nL = "ceil(log2(n))"\nP = "L + 1"\nD = "10 - n"\n"f(k)" = "k - n"', "modulus": "P"}
+    assert answer(claim("log2(P)", **keys), 4096).certificate == PIGEONHOLE
+    assert answer(claim("log2(P) - 1", **keys), 20).verdict == "refuted"
+    assert answer(claim("P", top=keys["top"])).verdict == "proved"
+    assert answer(claim("log2(n + 1) + D", top=keys["top"]), seconds=600).class_size.length == 11
+    assert answer(claim("log2(n + 1) + f(9)", top=keys["top"]), seconds=600).class_size.length == 10
+
+
+def test_a_table_that_may_lack_an_entry_is_never_passed_over():
+    chosen = claim("n", term="T[x[i] + x[i+1]]", top="[let]\nT = [0, 1]")
+    assert not shown(pigeonhole_at, chosen, 5)
+    with pytest.raises(InputError, match="no entry 2"):
+        answer(chosen, seconds=600)
+
+
 def lengths(*each):
     return {"kind": "lengths", "each": list(each), "onwards": PIGEONHOLE}
 

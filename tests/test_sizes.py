@@ -3,15 +3,17 @@
 import json
 import math
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 from random import Random
 
 import pytest
-from commands import smtcheck
+from commands import smtcheck, write
 from random_codes import make_spec, random_spec
+from random_rules import random_rule_spec, rule_spec
 
 from smtcheck.codes.checksums import residues
-from smtcheck.codes.membership import admitted_words
+from smtcheck.codes.membership import admitted_words, defined_lengths
 from smtcheck.counting import census as counting
 from smtcheck.counting import trellis
 from smtcheck.counting.sizes import class_sizes
@@ -21,7 +23,7 @@ from smtcheck.spec.loader import bundled_names, load_spec
 
 def by_brute_force(code, n):
     counts = Counter(residues(code, word) for word in admitted_words(code, n))
-    largest = max(counts.values())
+    largest = max(counts.values(), default=0)
     best = tuple(sorted(key for key, count in counts.items() if count == largest))
     return counts.total(), len(counts), largest, len(best), best
 
@@ -31,9 +33,11 @@ def counted(code, n):
     return sizes.words, sizes.classes, sizes.largest, sizes.best_count, sizes.best_residues
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(100))
 def test_every_method_counts_a_random_code_as_brute_force_does(seed, monkeypatch):
-    spec, n = random_spec(Random(seed))
+    spec, n = (random_spec if seed % 100 < 60 else random_rule_spec)(Random(seed))
+    if seed % 100 >= 85:
+        spec = replace(spec, code=replace(spec.code, exclude_constant=True))
     expected = by_brute_force(spec.code, n)
     assert counted(spec.code, n) == expected
     monkeypatch.setattr(counting, "TABLE_WORK", 0)
@@ -45,7 +49,7 @@ def test_every_method_counts_a_random_code_as_brute_force_does(seed, monkeypatch
 @pytest.mark.parametrize("name", sorted(set(bundled_names()) - {"scn-proof"}))
 def test_the_bundled_codes_are_counted_as_brute_force_does(name):
     code = load_spec(name).code
-    n = 7 if code.alphabet == 2 else 4
+    n = next(defined_lengths(code, 7 if code.alphabet == 2 else 4 if code.alphabet <= 4 else 2))
     assert counted(code, n) == by_brute_force(code, n)
 
 
@@ -93,6 +97,56 @@ def test_a_term_with_no_value_is_an_error_unless_its_word_is_excluded():
     with pytest.raises(InputError, match="division by zero"):
         class_sizes(make_spec(checks, sequences=sequences).code, 40)
     assert class_sizes(make_spec(checks, sequences=sequences, exclude_constant=True).code, 40).largest == 2**40 - 42
+
+
+def constrained(*require, checks=(), **top):
+    return rule_spec([{"deletions": 1}], checks, require=list(require), **top).code
+
+
+@pytest.mark.parametrize(
+    "constraint",
+    [
+        "longest_run(x) <= 4",
+        "all(0 < sum(x[j] for j in i..i+4) < 5 for i in 1..n-4)",
+        "not any(all(x[i-j] == x[i] for j in 1..4) for i in 4+1..n)",
+    ],
+)
+def test_a_constraint_on_windows_is_counted_at_64(constraint):
+    compositions = [1]  # into parts of at most 4, which are the lengths of the runs
+    for _ in range(64):
+        compositions.append(sum(compositions[-4:]))
+    sizes = class_sizes(constrained(constraint, checks=[{"term": "i * x[i]", "modulus": "n + 1"}]), 64)
+    assert (sizes.words, sizes.classes) == (2 * compositions[64], 65)
+
+
+def test_a_fixed_residue_picks_one_class_of_a_long_code():
+    balanced = class_sizes(constrained(checks=[{"term": "x[i]", "residue": "n/2 - 1"}]), 200)
+    assert (balanced.words, balanced.largest, balanced.best_residues) == (math.comb(200, 99),) * 2 + (((99,),),)
+
+
+def test_a_test_of_membership_guards_what_follows_it_and_nothing_before():
+    risky = {"value": "6 // x[1]"}
+    for code in (
+        constrained("x[1] == 1", checks=[risky]),
+        constrained(checks=[{"value": "x[1]", "residue": 1}, risky]),
+    ):
+        assert class_sizes(code, 40).largest == 2**39
+    with pytest.raises(InputError, match="division by zero"):
+        class_sizes(constrained("6 // (x[1] + x[n]) > 0", "x[1] == 1"), 40)
+
+
+@pytest.mark.parametrize("cause", ['require = "x[1] > x[n] + 1"', '[[check]]\nterm = "x[i]"\nresidue = 1000'])
+def test_an_empty_code_is_said_to_be_empty(cause, tmp_path):
+    path = write(tmp_path / "empty.toml", f'format = 1\n{cause}\n[[claim]]\nid = "r"\nredundancy = "n"\n')
+    done, document = smtcheck("size", path, "-n", 6), json.loads(smtcheck("size", path, "-n", 6, "--json").out)
+    assert (done.code, "The code is empty" in done.out, "fails at n = 6" in done.out) == (0, True, True)
+    figures = [document[key] for key in ("words", "classes", "largest", "best_count", "best_residues", "redundancy")]
+    assert figures == [0, 0, 0, 0, [], None]
+
+
+def test_a_length_for_which_the_code_is_not_defined_is_refused():
+    with pytest.raises(InputError, match="defined only where n % 2 == 0, and n = 7"):
+        class_sizes(constrained(defined_for="n % 2 == 0"), 7)
 
 
 def test_the_command_prints_a_table_or_json():

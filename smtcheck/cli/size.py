@@ -7,7 +7,9 @@ import typer
 
 from smtcheck import api
 from smtcheck.cli.arguments import SpecArgument, load_and_warn
+from smtcheck.cli.options import SetOption
 from smtcheck.cli.output import emit, printable
+from smtcheck.spec.model import Code
 
 if TYPE_CHECKING:
     from smtcheck.counting.sizes import BoundMet, Sizes
@@ -19,6 +21,7 @@ def size(
     spec: SpecArgument,
     n: Annotated[int, typer.Option("-n", metavar="N", help="The length of the codewords.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")] = False,
+    overrides: SetOption = None,
 ) -> None:
     """Find the size and redundancy of the largest code of length N.
 
@@ -28,12 +31,12 @@ def size(
     \b
     Example: smtcheck size vt -n 6
     """
-    loaded = load_and_warn(spec)
+    loaded = load_and_warn(spec, overrides)
     sizes, names = api.size(loaded, n), [check.name for check in loaded.code.checks]
     if as_json:
         emit(json.dumps({"checks": names, **sizes.to_json()}) + "\n")
         return
-    paragraphs = [_figures(sizes), _best(sizes, names), [_verdict(bound, n) for bound in sizes.claims]]
+    paragraphs = [_figures(sizes, loaded.code), _best(sizes, names), [_verdict(bound, n) for bound in sizes.claims]]
     emit("\n".join("".join(f"{printable(line)}\n" for line in lines) for lines in paragraphs if lines))
 
 
@@ -41,12 +44,19 @@ def _counted(count: int, one: str, several: str) -> str:
     return f"{count} {one if count == 1 else several}"
 
 
-def _figures(sizes: "Sizes") -> list[str]:
+def _figures(sizes: "Sizes", code: Code) -> list[str]:
     n, q = sizes.n, sizes.alphabet
-    words = f"{sizes.words} words of length {n}" + " that are not constant" * (sizes.words < q**n)
+    conditions = ["are not constant"] * code.exclude_constant + ["meet the constraints"] * bool(code.constraints)
+    conditions += ["have the spec's residues"] * any(check.residue for check in code.checks)
+    which = " that " * bool(conditions) + " and ".join(conditions)
+    if not sizes.largest:
+        return [f"The code is empty: there are no words of length {n}{which}."]
+    words = f"{_counted(sizes.words, 'word', 'words')} of length {n}{which}"
     whole = n if q == 2 else f"{n} log2({q})"
     return [
-        f"The checks sort the {words} into {_counted(sizes.classes, 'class', 'classes')}. Each class is a code.",
+        f"The checks sort the {words} into {_counted(sizes.classes, 'class', 'classes')}. Each class is a code."
+        if code.checks
+        else f"The spec has no checks, so there is one class: the {words}.",
         "",
         f"words in the largest class      {sizes.largest}",
         f"redundancy of that class        {sizes.redundancy:.3f} bits, which is {whole} - log2({sizes.largest})",
@@ -54,7 +64,7 @@ def _figures(sizes: "Sizes") -> list[str]:
 
 
 def _best(sizes: "Sizes", names: list[str]) -> list[str]:
-    if not names:
+    if not names or not sizes.largest:
         return []
     shown = sizes.best_residues[:_RESIDUES_SHOWN]
     lines = ["  " + ", ".join(f"{name} = {value}" for name, value in zip(names, row, strict=True)) for row in shown]

@@ -13,6 +13,13 @@ def is_defined_for(code: Code, n: int) -> bool:
     return code.defined_for is None or bool(value_of(code.defined_for, base_scope(code, n)))
 
 
+def require_defined(code: Code, n: int) -> None:
+    if code.defined_for is not None and not is_defined_for(code, n):
+        raise code.defined_for.error(
+            f"the code is defined only where {code.defined_for.text}, and n = {n} is not such a length"
+        )
+
+
 def defined_lengths(code: Code, least: int) -> Iterator[int]:
     return (n for n in range(least, limits.CHECK_LENGTH + 1) if is_defined_for(code, n))
 

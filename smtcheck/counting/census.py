@@ -4,14 +4,15 @@ Each sum is kept modulo a width. That is its modulus or, where its possible valu
 """
 
 import math
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
 
-from smtcheck.codes.checksums import moduli
+from smtcheck.codes.checksums import fixed_residue, moduli
 from smtcheck.counting.trellis import Layer, trellis
-from smtcheck.errors import OutOfReachError
+from smtcheck.errors import InputError, OutOfReachError
 from smtcheck.spec.model import Code
 from smtcheck.vectors.batches import Residues
 from smtcheck.vectors.columns import Column, row_codes, run_starts, type_for
@@ -35,6 +36,13 @@ class Census:
     counts: Column
     keys: Column | None = None
 
+    @property
+    def words(self) -> int:
+        """The halves of the counts are added apart, so that 64 bits hold each total."""
+        if self.counts.dtype.hasobject:
+            return int(self.counts.sum())
+        return (int((self.counts >> 32).sum()) << 32) + int((self.counts & (2**32 - 1)).sum())
+
     def residues(self, row: int) -> tuple[int, ...]:
         key, digits = row if self.keys is None else int(self.keys[row]), []
         for low, width in zip(reversed(self.lows), reversed(self.widths), strict=True):
@@ -44,22 +52,41 @@ class Census:
 
 
 def count_classes(code: Code, n: int) -> Census:
+    """It is quicker to count the constant words and the other residues too, and to take them out afterwards."""
+    checks = tuple(replace(check, residue=None) for check in code.checks)
+    wider = replace(code, exclude_constant=False, checks=checks)
+    if wider != code:
+        with suppress(InputError):  # a formula may lack a value on those words alone
+            return _narrowed(_count(wider, n), wider, code, n)
+    return _count(code, n)
+
+
+def _narrowed(census: Census, wider: Code, code: Code, n: int) -> Census:
+    q, counts = code.alphabet, census.counts
+    if code.exclude_constant:
+        admitted, residues = Residues(wider, n).of_rows(np.repeat(np.arange(q, dtype=np.int8), n).reshape(q, n))
+        for key in _keys(residues, census.lows, census.widths, (q,))[admitted]:
+            counts[key if census.keys is None else np.searchsorted(census.keys, key)] -= 1
+    for k, check in enumerate(code.checks):
+        if (wanted := fixed_residue(code, check, n)) is not None:
+            keys = np.arange(len(counts)) if census.keys is None else census.keys
+            digits = keys // math.prod(census.widths[k + 1 :]) % census.widths[k]
+            counts[digits != wanted - census.lows[k]] = 0
+    return census
+
+
+def _count(code: Code, n: int) -> Census:
     batch, q = Residues(code, n), code.alphabet
     if any(magnitude(residue).bit_length() > VALUE_BITS for residue in batch.unrolled.residues):
         raise OutOfReachError(f"a residue passes the limit of {VALUE_BITS} bits")
     ranges = list(map(_range, batch.unrolled.residues, moduli(code, n)))
     lows, widths = [low for low, _ in ranges], [high - low + 1 for low, high in ranges]
     try:
-        census = _through_trellis(code, batch, lows, widths)
+        return _through_trellis(code, batch, lows, widths)
     except OutOfReachError as cause:
         if q**n * _key_cost(widths) > WORDS:
             raise OutOfReachError(f"{cause}, and there are too many words to list") from None
-        census = _word_by_word(batch, lows, widths)
-    if code.exclude_constant:
-        constant = np.repeat(np.arange(q, dtype=np.int8), n).reshape(q, n)
-        for key in _keys(batch.of_rows(constant).residues, lows, widths, (q,)):
-            census.counts[key if census.keys is None else np.searchsorted(census.keys, key)] -= 1
-    return census
+        return _word_by_word(batch, lows, widths)
 
 
 def _range(residue: Term, modulus: int | None) -> tuple[int, int]:
@@ -82,24 +109,36 @@ def _keys(residues: list[Column], lows: list[int], widths: list[int], shape: tup
 
 def _through_trellis(code: Code, batch: Residues, lows: list[int], widths: list[int]) -> Census:
     q, layers = code.alphabet, trellis(code, batch.unrolled, widths)
+    if not (words := _words(layers, q)):
+        return Census(lows, widths, np.zeros(0, np.int64))
     start = [-low % width for low, width in zip(lows, widths, strict=True)]
     cells = math.prod(widths)
     # The largest class has at least the mean size, so from there on counts are surely past 64 bits.
-    cost = _BIG_INTEGER_COST if q ** len(layers) // cells >= 2**63 else 1
+    cost = _BIG_INTEGER_COST if words // cells >= 2**63 else 1
     table_work = sum(len(layer.targets) for layer in layers) * (cells * cost + _EDGE_COST)
     fits = max(layer.states for layer in layers) * cells * cost <= TABLE_CELLS and table_work <= TABLE_WORK
-    if fits and cells <= q ** len(layers) and sum(width > 1 for width in widths) <= 8:
+    if fits and cells <= words and sum(width > 1 for width in widths) <= 8:
         return Census(lows, widths, _count_in_tables(layers, q, start, widths))
     # Rows cannot be fewer than classes, and a sample shows at once when those are far too many.
-    if min(cells, q ** len(layers)) > ROWS and batch.sampled_chances()[1] < 1 / (8 * ROWS):
-        raise OutOfReachError(f"the classes pass the limit of {ROWS}")
+    if min(cells, words) > ROWS:
+        admitted, together = batch.sampled_chances()
+        if admitted > 1 / 2 and together < 1 / (8 * ROWS):
+            raise OutOfReachError(f"the classes pass the limit of {ROWS}")
     sums, counts = _count_in_rows(layers, q, start, widths)
     return Census(lows, widths, counts, _keys(sums, [0] * len(widths), widths, counts.shape))
 
 
+def _words(layers: list[Layer], q: int) -> int:
+    counts = np.ones(1, object)
+    for layer in layers:
+        before, counts = np.repeat(counts, q), np.zeros(layer.states, object)
+        np.add.at(counts, layer.targets[layer.targets >= 0], before[layer.targets >= 0])
+    return int(counts.sum())
+
+
 def _roomy(counts: Column, summands: int) -> Column:
     """The counts, in a type that holds a sum of so many of them."""
-    if counts.dtype.hasobject or int(counts.max()) * summands < 2**63:
+    if counts.dtype.hasobject or int(counts.max(initial=0)) * summands < 2**63:
         return counts
     if counts.size * _BIG_INTEGER_COST > TABLE_CELLS:
         raise OutOfReachError(f"counts past 64 bits are limited to {TABLE_CELLS // _BIG_INTEGER_COST} partial sums")
@@ -113,12 +152,13 @@ def _count_in_tables(layers: list[Layer], q: int, start: list[int], widths: list
     tables = np.zeros((1, *shape), np.int64)
     tables[(0, *(start[k] for k in axes))] = 1
     for layer in layers:
-        tables = _roomy(tables, int(np.bincount(layer.targets).max()))
+        tables = _roomy(tables, int(np.bincount(layer.targets + 1)[1:].max(initial=0)))
         following = np.zeros((layer.states, *shape), tables.dtype)
-        for edge, target in enumerate(layer.targets.tolist()):
+        for edge in (layer.targets >= 0).nonzero()[0].tolist():
             for pieces in product(*(_rotation(int(layer.gains[k][edge]), widths[k]) for k in axes)):
                 source: tuple[int | slice, ...] = (edge // q, *(piece for piece, _ in pieces))
-                following[(target, *(piece for _, piece in pieces))] += tables[source]
+                target: tuple[int | slice, ...] = (int(layer.targets[edge]), *(piece for _, piece in pieces))
+                following[target] += tables[source]
         tables = following
     return tables.ravel()
 
@@ -139,19 +179,22 @@ def _count_in_rows(layers: list[Layer], q: int, start: list[int], widths: list[i
         if cost > ROWS or work > ROW_WORK:
             raise OutOfReachError(f"the partial sums pass the limit of {ROWS} at one position or {ROW_WORK} in all")
         edges = (states[:, None] * q + np.arange(q)).ravel()
+        (followed,) = (layer.targets[edges] >= 0).nonzero()
+        edges, sources = edges[followed], followed // q
         states = layer.targets[edges]
-        sums = [(np.repeat(s, q) + gain[edges]) % w for s, gain, w in zip(sums, layer.gains, widths, strict=True)]
-        codes = row_codes([states, *sums], rows)
+        sums = [(s[sources] + gain[edges]) % w for s, gain, w in zip(sums, layer.gains, widths, strict=True)]
+        codes = row_codes([states, *sums], len(edges))
         order = np.argsort(codes)
         (starts,) = run_starts(codes[order]).nonzero()
-        counts = np.add.reduceat(_roomy(counts, rows)[order // q], starts)
+        counts = np.add.reduceat(_roomy(counts, rows)[sources[order]], starts)
         states, sums = states[order[starts]], [column[order[starts]] for column in sums]
     return sums, counts
 
 
 def _word_by_word(batch: Residues, lows: list[int], widths: list[int]) -> Census:
+    blocks, shape = map(batch.of_block, batch.prefixes()), batch.block_shape
     keys = np.concatenate(
-        [_keys(batch.of_block(p).residues, lows, widths, batch.block_shape) for p in batch.prefixes()]
+        [_keys(b.residues, lows, widths, shape)[np.broadcast_to(b.admitted, shape).ravel()] for b in blocks]
     )
     keys.sort()
     (starts,) = run_starts(keys).nonzero()

@@ -27,7 +27,8 @@ def _log2_of_needed(claimed: Redundancy, n: int) -> Real:
 
 def is_large_enough(claimed: Redundancy, n: int, size: int) -> bool:
     """`OutOfReachError` if exact arithmetic cannot tell."""
-    return (Real.of(size).log2() - _log2_of_needed(claimed, n)).sign() >= 0
+    needed = _log2_of_needed(claimed, n)
+    return size > 0 and (Real.of(size).log2() - needed).sign() >= 0
 
 
 def needed_size(claimed: Redundancy, n: int) -> int | None:

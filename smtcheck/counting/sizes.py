@@ -4,6 +4,7 @@ import math
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+from smtcheck.codes.membership import require_defined
 from smtcheck.counting.redundancy import is_large_enough, needed_size
 from smtcheck.errors import InputError, OutOfReachError
 from smtcheck.spec import limits
@@ -31,19 +32,19 @@ class Sizes:
     alphabet: int
     words: int  # in all classes together
     classes: int  # that are not empty
-    largest: int
+    largest: int  # 0 if there is no codeword
     best_count: int  # how many classes are that large
     best_residues: tuple[tuple[int, ...], ...]  # theirs, in order; at most 1,000
     claims: tuple[BoundMet, ...] = ()  # the spec's claims on the redundancy that are made for this length
 
     @property
     def redundancy(self) -> float:
-        """In bits: n log2(q) - log2(largest)."""
-        return self.n * math.log2(self.alphabet) - math.log2(self.largest)
+        """In bits: n log2(q) - log2(largest). It is infinite for an empty code."""
+        return self.n * math.log2(self.alphabet) - math.log2(self.largest) if self.largest else math.inf
 
     def to_json(self) -> dict[str, Any]:
         lists = {"best_residues": list(map(list, self.best_residues)), "claims": list(map(asdict, self.claims))}
-        return vars(self) | lists | {"redundancy": self.redundancy}
+        return vars(self) | lists | {"redundancy": self.redundancy if self.largest else None}
 
 
 def sizes_of(spec: Spec, n: int) -> Sizes:
@@ -66,7 +67,7 @@ def _bound_met(claim_id: str, claimed: Redundancy, sizes: Sizes) -> BoundMet:
 
 def class_sizes(code: Code, n: int) -> Sizes:
     """Exact at every length that it accepts; `InputError` past the limits."""
-    valid_length(n, limits.SIZE_LENGTH)
+    require_defined(code, valid_length(n, limits.SIZE_LENGTH))
     try:
         return exact_sizes(code, n)
     except OutOfReachError as cause:
@@ -80,8 +81,7 @@ def exact_sizes(code: Code, n: int) -> Sizes:
     from smtcheck.counting.census import count_classes  # loads NumPy
 
     census = count_classes(code, n)
-    largest = int(census.counts.max())
-    (best,) = (census.counts == largest).nonzero()
+    largest = int(census.counts.max(initial=0))
+    (best,) = (census.counts == max(largest, 1)).nonzero()
     listed = tuple(census.residues(int(row)) for row in best[:BEST_LISTED])
-    words = code.alphabet**n - code.alphabet * code.exclude_constant
-    return Sizes(n, code.alphabet, words, int((census.counts != 0).sum()), largest, len(best), listed)
+    return Sizes(n, code.alphabet, census.words, int((census.counts != 0).sum()), largest, len(best), listed)

@@ -2,6 +2,7 @@
 
 After p symbols its state is every value computed from them that a later term still needs: nothing for plain
 weights, the last symbol for a term in x[i-1], the run index for a term in r[i]. The sums are kept apart from it.
+The constraints are split into tests, each made once its symbols are read. A prefix that fails one goes no further.
 """
 
 from dataclasses import dataclass
@@ -20,7 +21,10 @@ CELLS = 2**25
 
 @dataclass(frozen=True)
 class Layer:
-    """One position. Edge `state * q + symbol` leads to `targets[edge]`, and adds `gains[k][edge]` to the k-th sum."""
+    """One position. Edge `state * q + symbol` leads to `targets[edge]`, and adds `gains[k][edge]` to the k-th sum.
+
+    The target is -1 where the prefix is given up.
+    """
 
     states: int  # after this position
     targets: Column
@@ -32,6 +36,21 @@ def _position(term: Term) -> int:
     return max(inputs_of(term).bit_length(), 1)
 
 
+def _tests(admitted: Term) -> list[tuple[Term, bool]]:
+    """Conditions, each with the truth value that it has just when the word is admitted."""
+    tests, seen, pending = [], set(), [(admitted, True)]
+    while pending:
+        term, wanted = test = pending.pop()
+        if test in seen:
+            continue
+        seen.add(test)
+        if isinstance(term, Node) and term.op in ("not", "and" if wanted else "or"):
+            pending += ((arg, wanted != (term.op == "not")) for arg in term.args)
+        else:
+            tests.append(test)
+    return tests
+
+
 def trellis(code: Code, unrolled: UnrolledCode, widths: list[int]) -> list[Layer]:
     """The layers, with each check's gains reduced modulo its width."""
     q, n = code.alphabet, len(unrolled.symbols)
@@ -39,34 +58,49 @@ def trellis(code: Code, unrolled: UnrolledCode, widths: list[int]) -> list[Layer
     for check, terms in enumerate(unrolled.terms):
         for term in terms:
             due[_position(term)].append((check, term))
+    tests: list[list[tuple[Term, bool]]] = [[] for _ in range(n + 1)]
+    for term, wanted in _tests(unrolled.admitted):
+        tests[_position(term)].append((term, wanted))
+    tested = [term for here in tests for term, _ in here]
     born: list[list[Node]] = [[] for _ in range(n + 1)]
     needed_until: dict[Term, int] = {unrolled.fault: n}
-    for node in cone([unrolled.fault, *(term for terms in unrolled.terms for term in terms)]):
+    for node in cone([unrolled.fault, *tested, *(term for terms in unrolled.terms for term in terms)]):
         born[_position(node)].append(node)
         for arg in node.args:
             needed_until[arg] = max(needed_until.get(arg, 0), _position(node))
 
     layers: list[Layer] = []
     state: dict[Node, Column] = {}
-    states, cells = 1, 0
+    states, cells, passed = 1, 0, np.ones(1, bool)
     for position, symbol in enumerate(unrolled.symbols, 1):
         edges = states * q
         kept = [node for node in (*state, *born[position]) if needed_until.get(node, 0) > position]
         cells += edges * (1 + len(kept) + len(widths))
         if cells > CELLS:
-            raise OutOfReachError(f"what the terms remember of the word passes the limit of {CELLS} values")
+            raise OutOfReachError(
+                f"what the checks and constraints remember of the word passes the limit of {CELLS} values"
+            )
         given = {node: np.repeat(column, q) for node, column in state.items()}
         given[symbol] = np.tile(np.arange(q, dtype=np.int8), states)
         outputs = [unrolled.fault if position == n else 0, *kept, *(term for _, term in due[position])]
+        outputs += (term for term, _ in tests[position])
         fault, *values = (np.broadcast_to(c, edges) for c in Program(outputs, given.__contains__).run(given))
         if fault.any():
             raise report_fault(code, _word_through(layers, int(fault.argmax()), q))
+        passed = np.repeat(passed, q)
+        for _, wanted in reversed(tests[position]):
+            passed &= values.pop() == wanted
         gains = [np.zeros(edges, type_for(2 * width)) for width in widths]
         for (check, _), column in zip(due[position], values[len(kept) :], strict=True):
             wide = column.astype(np.result_type(column, gains[check]))
             gains[check] = (gains[check] + (wide % widths[check]).astype(gains[check].dtype)) % widths[check]
-        targets, firsts = label_rows(values[: len(kept)], edges)
-        state, states = {node: column[firsts] for node, column in zip(kept, values, strict=False)}, len(firsts)
+        # Where a formula may lack a value, a word that has failed is followed to its end, to see whether it does.
+        (followed,) = (passed | (unrolled.fault != 0 and position < n)).nonzero()
+        targets = np.full(edges, -1)
+        remembered = [column[followed] for column in (passed, *values[: len(kept)])]
+        targets[followed], firsts = label_rows(remembered, len(followed))
+        passed, *columns = (column[firsts] for column in remembered)
+        state, states = dict(zip(kept, columns, strict=True)), len(firsts)
         layers.append(Layer(states, targets, gains))
     return layers
 

@@ -15,30 +15,23 @@ from smtcheck.algebra.polynomial import Polynomial, lift
 from smtcheck.codes.checksums import moduli
 from smtcheck.errors import OutOfReachError
 from smtcheck.spec.lowering import lower_on_word
-from smtcheck.spec.model import Check, Code, Formula
+from smtcheck.spec.model import Check, Code
 from smtcheck.spec.syntax import Expr, Fold, Name, Num, Op, Symbol, is_condition, op, substitute, walk
 
-# Anything more that a code may say, such as a constraint on its words, would change the count.
-_UNDERSTOOD = {"alphabet", "exclude_constant", "checks", "sequences"} | {"name", "term", "low", "high", "modulus"}
+# Anything more that a code may say, such as a constraint or a fixed residue, leaves words out of the classes.
+_OF_A_CODE = {"alphabet", "exclude_constant", "checks", "sequences", "definitions", "defined_for", "symbols"}
+_OF_A_CHECK = {"name", "term", "low", "high", "modulus", "whole", "written"}
 
 
-@lru_cache(maxsize=64)
-def require_understood(code: Code) -> None:
-    """The classes must be all the words, less perhaps the constant ones, sorted by sums under fixed moduli."""
+def require_understood(code: Code, exactly: bool = False) -> None:
+    """The classes must hold all the words, less perhaps the constant ones, unless they are counted `exactly`."""
+    understood = _OF_A_CODE | _OF_A_CHECK | ({"constraints", "residue"} if exactly else set())
     parts: list[Code | Check] = [code, *code.checks]
     for part in parts:
         for field in fields(part):
-            if field.name not in _UNDERSTOOD and getattr(part, field.name) != field.default:
-                raise OutOfReachError(f"counting does not take a code with `{field.name}`")
-    for check in code.checks:
-        if check.modulus and _reads_the_word(code, check.modulus):
-            raise OutOfReachError(f"counting does not take the modulus of {check.name}, which reads the word")
-
-
-def _reads_the_word(code: Code, formula: Formula, seen: frozenset[str] = frozenset()) -> bool:
-    read = {node.sequence for node in walk(lower_on_word(code, formula, "x")) if isinstance(node, Symbol)}
-    unseen = [sequence for sequence in code.sequences if sequence.name in read - seen]
-    return None in read or any(_reads_the_word(code, s.value, seen | {s.name}) for s in unseen)
+            if field.name not in understood and getattr(part, field.name) != field.default:
+                key = "require" if field.name == "constraints" else field.name
+                raise OutOfReachError(f"the number of classes says nothing of their sizes in a code with `{key}`")
 
 
 def class_factors(code: Code, lengths: Lengths) -> list[Polynomial]:

@@ -2,7 +2,7 @@
 
 {"kind": "pigeonhole"}. Let the code have at most M classes, and leave out e of the q^n words. Its largest class has a
 whole number k of words, and k M >= q^n - e. At one length this gives a least value for k, which is compared with
-q^n / 2^r.
+q^n / 2^r. The argument is not made for a code with a constraint or a fixed residue, which leaves out more words.
 
 For every n from some length on, M is a polynomial. If k M >= q^n, it is enough that r >= log2 M. That is so when e = 0.
 It is also so when some g > e divides both M and q^n: then q^n - k M is a multiple of g that is below g. Otherwise
@@ -11,7 +11,8 @@ e = q, and it is enough that r >= log2 M + log2(P / (P - 1)) for a polynomial P 
 {"kind": "sizes"}. The classes are counted exactly at one length. This alone can also refute the claim.
 
 {"kind": "lengths", "each": [C, ...], "onwards": {"kind": "pigeonhole"}} has one certificate for each length from the
-claim's least, and the argument for every n after them. No certificate holds a number: all are worked out here.
+claim's least, and the argument for every n after them. A length for which the code is not defined has null.
+No certificate holds a number: all are worked out here.
 """
 
 from collections.abc import Iterator
@@ -22,6 +23,7 @@ from math import gcd, prod
 
 from smtcheck.algebra.lengths import Lengths
 from smtcheck.algebra.polynomial import LENGTH, Polynomial, lift
+from smtcheck.codes.membership import is_defined_for
 from smtcheck.counting.redundancy import is_large_enough, needed_size, part_value
 from smtcheck.counting.sizes import exact_sizes
 from smtcheck.errors import EvidenceError, OutOfReachError
@@ -78,7 +80,7 @@ def _value(whole: Polynomial, n: int) -> int:
 @lru_cache(maxsize=256)
 def count_at(claimed: Redundancy, n: int) -> tuple[bool, ClassSize]:
     """Whether the claim holds at this length, and the figures that say so."""
-    require_understood(claimed.code)
+    require_understood(claimed.code, exactly=True)
     largest = exact_sizes(claimed.code, n).largest
     return is_large_enough(claimed, n, largest), ClassSize(n, largest, needed_size(claimed, n))
 
@@ -91,10 +93,11 @@ def check_proof(claimed: Redundancy, least: int, n: Length, certificate: object,
                 if not pigeonhole_from(claimed, _valid(least + len(each))):
                     raise EvidenceError(f"the number of classes does not show the bound for n >= {least + len(each)}")
                 for length, single in enumerate(each, least):
-                    _check_length(claimed, length, single)
+                    if is_defined_for(claimed.code, length):
+                        _check_length(claimed, length, single)
                 counted = None
             case _ if n != "all":
-                counted = _check_length(claimed, _valid(n), certificate)
+                counted = _check_length(claimed, _defined(claimed, n), certificate)
             case _:
                 raise EvidenceError("the certificate does not cover every length")
     if figures != counted:
@@ -121,7 +124,7 @@ def check_failure(claimed: Redundancy, least: int, n: Length, certificate: objec
     if not (_valid(figures.length) >= least if n == "all" else figures.length == n):
         raise EvidenceError(f"the count is at length {figures.length}, which is not one of the lengths claimed")
     with _rejecting():
-        holds, counted = count_at(claimed, _valid(figures.length))
+        holds, counted = count_at(claimed, _defined(claimed, figures.length))
     if holds or counted != figures:
         raise EvidenceError(f"a recount shows that {counted}")
 
@@ -129,6 +132,12 @@ def check_failure(claimed: Redundancy, least: int, n: Length, certificate: objec
 def _valid(n: int) -> int:
     if type(n) is not int or not limits.MIN_LENGTH <= n <= limits.CHECK_LENGTH:
         raise EvidenceError(f"{n!r} is not a valid length")
+    return n
+
+
+def _defined(claimed: Redundancy, n: int) -> int:
+    if not is_defined_for(claimed.code, _valid(n)):
+        raise EvidenceError(f"the code is not defined for n = {n}")
     return n
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from time import monotonic
 
+from smtcheck.codes.membership import is_defined_for
 from smtcheck.errors import OutOfReachError
 from smtcheck.kernel.redundancy import count_at, pigeonhole_at, pigeonhole_from
 from smtcheck.results import Certificate, ClassSize
@@ -33,8 +34,11 @@ def solve(claimed: Redundancy, least: int, n: Length, seconds: float) -> Counted
         if n != "all":
             return Undecided(str(cause))
         return _seek_failure(claimed, least, monotonic() + min(seconds / 2, _SEARCH_SECONDS), str(cause))
-    each = []
+    each: list[Certificate | None] = []
     for length in range(least, start):
+        if not is_defined_for(claimed.code, length):
+            each.append(None)
+            continue
         found = solve(claimed, least, length, seconds)
         if isinstance(found, Undecided):
             return Undecided(f"it holds from n = {start} on, but n = {length} is open: {found.reason}")
@@ -85,6 +89,9 @@ def _seek_failure(claimed: Redundancy, least: int, deadline: float, reason: str)
     cleared: list[int] = []
     n, counts = least, 0
     while n <= limits.SIZE_LENGTH and monotonic() < deadline:
+        if not is_defined_for(claimed.code, n):
+            n += 1
+            continue
         try:
             found = _by_pigeonhole(claimed, n) or _by_sizes(claimed, n)
         except OutOfReachError:
