@@ -18,6 +18,7 @@ def test_the_paper_loses_two_bits_and_stays_proved(tmp_path):
     done = smtcheck("tighten", "scn", "-n", "all", "-o", tmp_path / "new.toml", "--seconds", 300)
     assert done.code == 0
     assert "bits saved" in done.out
+    assert "substitutions = 1\ndeletions = 1\n" in (tmp_path / "new.toml").read_text()
     old, new = library.load_spec("scn"), library.load_spec(tmp_path / "new.toml")
     assert all(4 * classes(new, n) <= classes(old, n) for n in (5, 64, 1024))
     assert all(holds(new.claims[0].statement, n) for n in range(2, 10))

@@ -8,7 +8,11 @@ import typer
 
 from smtcheck import api
 from smtcheck.cli.arguments import SpecArgument, load_and_warn
+from smtcheck.cli.options import SetOption
 from smtcheck.cli.output import emit, printable, say
+from smtcheck.jobs.plan import read_lengths
+from smtcheck.spec.lengths import format_lengths
+from smtcheck.spec.model import ListBound
 from smtcheck.spec.restate import restate
 
 if TYPE_CHECKING:
@@ -35,29 +39,34 @@ def tighten(
     seconds: Annotated[
         float, typer.Option("--seconds", metavar="SECONDS", help="How long to search at each length.")
     ] = 30,
+    overrides: SetOption = None,
 ) -> None:
     """Look for smaller moduli, and for checks that can be dropped.
 
-    Smaller moduli mean fewer classes, and so less redundancy. The spec's claims on the list size must go on holding,
+    Smaller moduli mean fewer classes, and so less redundancy. The spec's claims about the channel must go on holding,
     and they are proved again with whatever is found. The result is the best found, and need not be the least possible.
 
     \b
     Example: smtcheck tighten scn -o smaller.toml
     """
-    loaded = load_and_warn(spec)
+    loaded = load_and_warn(spec, overrides)
     if output is not None and output.exists() and Path(spec).exists() and output.samefile(spec):
         raise typer.BadParameter("it would overwrite the spec, and lose its comments and steps", param_hint="-o")
     say("\n".join(restate(loaded, [])))
     tightened = api.tighten(loaded, n=n, seconds=seconds)
-    emit("\n".join(map(_describe, tightened.savings)))
+    if skipped := set(read_lengths(n)) - {saving.n for saving in tightened.savings}:
+        say(f"smtcheck: warning: the code is not defined for n = {format_lengths(skipped)}, so that is skipped")
+    bounds = [claim.statement for claim in loaded.claims if isinstance(claim.statement, ListBound)]
+    what = "claims are" if any(bound.detects or bound.reads > 1 for bound in bounds) else "list size is"
+    emit("\n".join(_describe(saving, what) for saving in tightened.savings))
     if output is not None and tightened.spec_text is not None:
         emit(tightened.spec_text, output)
-        say(f"The new spec is in {output}. Of the claims, it keeps only those on the list size.")
+        say(f"The new spec is in {output}. Of the claims, it keeps only those about the channel.")
     verdicts = {saving.verdict for saving in tightened.savings}
     raise typer.Exit(next((code for verdict, code in _EXIT_CODES.items() if verdict in verdicts), 0))
 
 
-def _describe(saving: "Saving") -> str:
+def _describe(saving: "Saving", what: str) -> str:
     where = "For every n" if saving.n == "all" else f"At n = {saving.n}"
     if saving.verdict != "proved":
         return _wrapped(f"{where}, nothing was tightened ({saving.verdict}).\n{saving.note.removesuffix('.')}.")
@@ -67,7 +76,7 @@ def _describe(saving: "Saving") -> str:
         rows.append((check.name, check.before or "none", after + " (no change)" * (check.after == check.before)))
     widths = [max(len(row[k]) for row in rows) for k in range(3)]
     table = "".join(f"  {printable('  '.join(map(str.ljust, row, widths)).rstrip())}\n" for row in rows)
-    proved = f"The list size is proved with the moduli found, {_GROUNDS[saving.evidence or 'solver']}."
+    proved = f"The {what} proved with the moduli found, {_GROUNDS[saving.evidence or 'solver']}."
     needs = "Can one check be dropped, if the others stay as in the spec?\n" + "".join(map(_need, saving.checks))
     return "\n".join([_wrapped(f"{where}, {_saved(saving)}."), table, _wrapped(proved), needs, _wrapped(saving.note)])
 

@@ -4,6 +4,7 @@ import tempfile
 from collections.abc import Sequence
 from contextlib import ExitStack
 
+from smtcheck.codes.membership import is_defined_for, require_defined
 from smtcheck.errors import InputError
 from smtcheck.jobs.plan import DEFAULT_TIMEOUT, Question
 from smtcheck.jobs.process import Worker
@@ -16,6 +17,10 @@ from smtcheck.spec.model import Length, ListBound, Spec
 def tighten_in_worker(spec: Spec, lengths: Sequence[Length], seconds: float) -> Tightened:
     if type(seconds) not in (int, float) or not seconds > 0:
         raise InputError(f"the time to search must be a positive number of seconds, not {seconds!r}")
+    defined = [n for n in lengths if n == "all" or is_defined_for(spec.code, n)]
+    if not defined:
+        require_defined(spec.code, int(lengths[0]))
+    lengths = defined
     probe([Question(claim, n) for claim in spec.claims if isinstance(claim.statement, ListBound) for n in lengths])
     # At each length, proving what the search finds gets as long as a check does.
     limit = len(lengths) * (seconds + DEFAULT_TIMEOUT)

@@ -19,7 +19,10 @@ def tighten(spec: Spec, lengths: Sequence[Length], seconds: float) -> Tightened:
     """`seconds` is how long the search goes on at each length; proving what it finds comes on top."""
     claims = [c for c in spec.claims if isinstance(c.statement, ListBound) and c.expect == "proved"]
     if not claims or not spec.code.checks:
-        raise InputError(f"{spec.name}: tighten needs a [[check]], and a claim with list_size that is expected to hold")
+        raise InputError(
+            f"{spec.name}: tighten needs a [[check]], and a claim with list_size, reads or detects "
+            "that is expected to hold"
+        )
     if len(lengths) > _MOST_LENGTHS or ("all" in lengths and len(lengths) > 1):
         raise InputError(f"tighten takes either all, or at most {_MOST_LENGTHS} lengths")
     with TemporaryDirectory(prefix="smtcheck-") as scratch:

@@ -1,6 +1,7 @@
 """The smallest moduli that can be found at one length."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import count, takewhile
 from math import log2, prod
@@ -9,7 +10,7 @@ from time import monotonic
 
 from smtcheck.algebra.lengths import Lengths
 from smtcheck.algebra.polynomial import lift
-from smtcheck.codes.checksums import checksums, moduli
+from smtcheck.codes.checksums import checksums, fixed_residue, moduli
 from smtcheck.codes.words import parse_word
 from smtcheck.kernel.witness import about_words
 from smtcheck.results import Result, Witness
@@ -18,7 +19,18 @@ from smtcheck.solvers.strategy import attempt
 from smtcheck.solvers.stretch import stretched_witness
 from smtcheck.solvers.task import Exhausted, Found, Task
 from smtcheck.solvers.tightening.outcome import Saving, TightenedCheck
-from smtcheck.solvers.tightening.trial import Rules, descend, failure, nothing_to_save, orders, weakest, with_moduli
+from smtcheck.solvers.tightening.trial import (
+    Rules,
+    caveats,
+    descend,
+    failure,
+    keeps_the_size,
+    nothing_to_save,
+    orders,
+    weakest,
+    with_moduli,
+    written_modulus,
+)
 from smtcheck.spec.model import Claim
 
 _Moduli = tuple[int | None, ...]
@@ -32,10 +44,10 @@ def tighten_at(claims: Sequence[Claim], n: int, folder: Path, seconds: float) ->
         return nothing_to_save(proof)
     search = _Search(claims, n, folder, seconds)
     necessity = [search.necessity((*start[:k], 1, *start[k + 1 :])) for k in range(len(start))]
-    best = min((descend(start, order, search.thresholds, search.by_rules) for order in orders(len(start))), key=_cost)
+    best = min((descend(start, order, search.thresholds, search.is_evident) for order in orders(len(start))), key=_cost)
     if search.exact:
         ends = [
-            descend(origin, order, search.every, search.works)
+            descend(origin, order, search.every, search.is_better)
             for origin in (best, start)
             for order in orders(len(start))
         ]
@@ -47,7 +59,7 @@ def tighten_at(claims: Sequence[Claim], n: int, folder: Path, seconds: float) ->
             f"With the moduli {best} that the search found, {failure(proof)}",
         )
     checks = tuple(
-        TightenedCheck(check.name, old, new, *need)
+        TightenedCheck(check.name, old or written_modulus(check), new or written_modulus(check), *need)
         for check, old, new, need in zip(code.checks, _texts(start), _texts(best), necessity, strict=True)
     )
     bits = None if None in start else log2(_cost(start)[1]) - log2(_cost(best)[1])
@@ -65,6 +77,7 @@ def _cost(chosen: _Moduli) -> tuple[int, int]:
 class _Search:
     def __init__(self, claims: Sequence[Claim], n: int, folder: Path, seconds: float) -> None:
         self._claims, self._n, self._folder = claims, n, folder
+        self._code = claims[0].statement.code
         self._deadline = monotonic() + seconds
         self._lengths = Lengths(n, False)
         self._rules = Rules(claims, self._lengths)
@@ -78,10 +91,20 @@ class _Search:
 
     def thresholds(self, k: int, now: int | None) -> list[int]:
         values = {int(t.constant or 0) for t in self._rules.thresholds(k, self._lengths)} | set(range(1, 9))
-        return sorted(value for value in values if value > 0 and (now is None or value < now))
+        return sorted(value for value in values if value > 0 and self._is_smaller(k, value, now))
 
-    def every(self, _: int, now: int | None) -> Iterator[int]:
-        return takewhile(lambda modulus: (now is None or modulus < now) and self._in_time(), count(1))
+    def every(self, k: int, now: int | None) -> Iterator[int]:
+        return takewhile(lambda modulus: self._is_smaller(k, modulus, now) and self._in_time(), count(1))
+
+    def _is_smaller(self, k: int, modulus: int, now: int | None) -> bool:
+        """No number but 1 is surely less than a modulus that reads the word."""
+        return modulus < now if now is not None else modulus == 1 or self._code.checks[k].written is None
+
+    def is_evident(self, chosen: _Moduli) -> bool:
+        return self.by_rules(chosen) and keeps_the_size(self._claims[0], _texts(chosen), self._n)
+
+    def is_better(self, chosen: _Moduli) -> bool:
+        return self.works(chosen) and keeps_the_size(self._claims[0], _texts(chosen), self._n)
 
     def _in_time(self) -> bool:
         self._cut_short |= monotonic() > self._deadline
@@ -118,6 +141,9 @@ class _Search:
         code = claim.statement.code
         first, *others = (checksums(code, parse_word(word, code)) for word in witness.codewords)
         gaps = [tuple(a - b for a, b in zip(first, other, strict=True)) for other in others]
+        # The words are codewords only while the moduli divide their distances from the fixed residues, too.
+        fixed = (fixed_residue(code, replace(check, modulus=None), self._n) for check in code.checks)
+        gaps.append(tuple(0 if wanted is None else a - wanted for a, wanted in zip(first, fixed, strict=True)))
         result = Result(claim.id, self._n, "refuted", "", witness=witness)
         self._refutations.append((gaps, failure(result) if self._n <= 32 else f"the claim {claim.id} fails"))
 
@@ -139,6 +165,7 @@ class _Search:
         ending = " The time ran out first; --seconds allows more." if self._cut_short else ""
         return (
             f"The search tried {len(self._tried)} choices of moduli, changing one check at a time. {scope}{ending} "
+            f"{caveats(self._code)}"
             "Success is not monotone: a modulus larger than one that works can still fail. Changing several moduli at "
             "once may do better."
         )

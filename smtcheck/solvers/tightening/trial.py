@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from itertools import permutations
 from pathlib import Path
 from typing import TypeVar
 
 from smtcheck.algebra.lengths import Lengths
 from smtcheck.algebra.polynomial import Polynomial
+from smtcheck.counting.sizes import exact_sizes
 from smtcheck.errors import OutOfReachError
 from smtcheck.kernel.rules.bound import largest_difference
 from smtcheck.kernel.witness import about_words
@@ -15,17 +17,25 @@ from smtcheck.results import Result
 from smtcheck.solvers.decide import decide
 from smtcheck.solvers.invariant.engine import THOROUGH, best_abstraction
 from smtcheck.solvers.tightening.outcome import Saving
-from smtcheck.spec.model import Claim, Formula, Length
+from smtcheck.spec.model import Check, Claim, Code, Formula, Length
 from smtcheck.spec.parser import parse_expression
 
 Modulus = TypeVar("Modulus")
 _EVERY_ORDER_UP_TO = 4
 
 
+def written_modulus(check: Check) -> str | None:
+    modulus = (check.written or check).modulus
+    return None if modulus is None else modulus.text
+
+
 def with_moduli(claim: Claim, moduli: Sequence[str | None]) -> Claim:
+    """None keeps a check as it is. A modulus that reads the word is part of the value, and can give way only to 1."""
     code = claim.statement.code
     checks = tuple(
-        replace(check, modulus=None if text is None else Formula(parse_expression(text), text, check.name))
+        check
+        if text is None or text == written_modulus(check)
+        else replace(check, modulus=Formula(parse_expression(text), text, check.name))
         for check, text in zip(code.checks, moduli, strict=True)
     )
     return replace(claim, statement=replace(claim.statement, code=replace(code, checks=checks)))
@@ -37,19 +47,48 @@ def weakest(claims: Sequence[Claim], moduli: Sequence[str | None], n: Length, fo
     return min(results, key=lambda r: (r.verdict != "refuted", r.verdict == "proved", r.evidence == "certificate"))
 
 
+def keeps_the_size(claim: Claim, moduli: Sequence[str | None], n: int) -> bool:
+    """With a fixed residue, a smaller modulus may work only because it picks a smaller class, or an empty one."""
+    old, new = claim.statement.code, with_moduli(claim, moduli).statement.code
+    try:
+        return not any(check.residue for check in old.checks) or _largest(new, n) >= _largest(old, n)
+    except OutOfReachError:
+        return True
+
+
+@lru_cache(maxsize=16)
+def _largest(code: Code, n: int) -> int:
+    return exact_sizes(code, n).largest
+
+
 def failure(result: Result) -> str:
     if result.witness is None:
         return f"the claim {result.claim} is undecided: {result.reason}"
     *others, last = result.witness.codewords
-    return (
-        f"the claim {result.claim} fails at n = {result.witness.length}: the words {', '.join(others)} and {last} "
-        f"lie in one code, and {'both' if len(others) == 1 else 'all'} can be received as "
-        f"{result.witness.received or 'the empty word'}"
-    )
+    *reads, final = (text or "the empty word" for text in result.witness.reads or [result.witness.received])
+    if final == last and len(others) == 1 and not reads:
+        how = f"{others[0]} can be received as {last}, which lies in the same code"
+    else:
+        received = f"each of {', '.join(reads)} and {final}" if reads else final
+        how = (
+            f"the words {', '.join(others)} and {last} lie in one code, and {'both' if len(others) == 1 else 'all'} "
+            f"can be received as {received}"
+        )
+    return f"the claim {result.claim} fails at n = {result.witness.length}: {how}"
 
 
 def nothing_to_save(result: Result) -> Saving:
     return Saving(result.n, result.verdict, f"With the spec's own moduli, {failure(result)}")
+
+
+def caveats(code: Code) -> str:
+    """Sentences for the account of a search, each with a space after it."""
+    said = "A modulus that reads the word is kept as it is, unless its check can be dropped. " * any(
+        check.written for check in code.checks
+    )
+    return said + "A fixed residue is reduced by the new modulus, which gives another code. " * any(
+        check.residue for check in code.checks
+    )
 
 
 def orders(count: int) -> Iterator[tuple[int, ...]]:
