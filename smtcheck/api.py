@@ -5,6 +5,7 @@ from __future__ import annotations
 import operator
 import os
 from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -159,22 +160,42 @@ def size(spec: SpecLike, n: int) -> Sizes:
     return sizes_of(load_spec(spec), _integer(n, "n"))
 
 
-def decode(spec: SpecLike, word: str | Iterable[int | str], n: int, residues: Sequence[int]) -> list[str]:
-    """The codewords of length n, with one residue for each check, that the channel can turn into `word`."""
+def decode(
+    spec: SpecLike,
+    word: str | Iterable[int | str],
+    n: int,
+    residues: Sequence[int] = (),
+    *,
+    reads: Iterable[str | Iterable[int | str]] = (),
+    start: int | Sequence[int] | None = None,
+) -> list[str]:
+    """The codewords of length n with these residues that the channel can turn into `word`, and into each of `reads`.
+
+    `start` is where a located window starts, counting from 1: one number for each received word.
+    """
     from smtcheck.codes.words import word_text
     from smtcheck.decoding import decoder as decoding
 
     loaded, wanted = load_spec(spec), [_integer(residue, "a residue") for residue in residues]
-    received = read_received(loaded, word, n).word
-    return list(map(word_text, decoding.decode(loaded.code, loaded.channels, received, _integer(n, "n"), wanted)))
+    words = [word, reads] if isinstance(reads, str) else [word, *reads]
+    received = [read.word for read in read_received(loaded, words, n, start)]
+    found = decoding.decode(loaded.code, loaded.channels, received, _integer(n, "n"), wanted)
+    return [word_text(codeword, loaded.code) for codeword in found]
 
 
-def read_received(spec: Spec, word: str | Iterable[int | str], n: int) -> Received:
-    """How `decode` reads its word, for the command line to show."""
+def read_received(
+    spec: Spec, words: Sequence[str | Iterable[int | str]], n: int, start: int | Sequence[int] | None
+) -> list[Received]:
+    """How `decode` reads its words, for the command line to show."""
     from smtcheck.decoding import decoder as decoding
     from smtcheck.decoding import received
 
-    return received.read_received(word, spec.code.alphabet, decoding.received_lengths(spec.channels, _integer(n, "n")))
+    lengths = decoding.possible_lengths(spec.code, spec.channels, _integer(n, "n"))
+    given = () if start is None else start if isinstance(start, Iterable) else [start]
+    starts = [_integer(position, "the start of a window") for position in given]
+    if starts and len(starts) != len(words):
+        raise InputError(f"give one start for each received word: {len(words)}, not {len(starts)}")
+    return [received.read_received(word, spec.code, lengths, at) for word, at in zip_longest(words, starts)]
 
 
 def tighten(spec: SpecLike, *, n: Lengths = "all", seconds: float = 30.0) -> Tightened:

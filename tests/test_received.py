@@ -9,6 +9,7 @@ from commands import smtcheck, write
 import smtcheck as library
 from smtcheck.codes.words import parse_word
 from smtcheck.decoding.received import read_received
+from smtcheck.spec.model import Code
 
 
 @pytest.mark.parametrize(
@@ -47,8 +48,8 @@ def test_symbols_above_nine_are_read(word, tmp_path):
     ],
 )
 def test_two_readings_are_settled_by_length_or_said_aloud(text, lengths, word, noticed):
-    received = read_received(text, 16, lengths)
-    assert (received.word, bool(received.notice)) == (parse_word(word, 16), noticed)
+    received = read_received(text, Code(16), lengths)
+    assert (received.word, bool(received.notice)) == (parse_word(word, Code(16)), noticed)
 
 
 @pytest.mark.parametrize(
@@ -62,7 +63,7 @@ def test_what_is_no_word_is_refused(word):
 @pytest.mark.parametrize("text", ["A", "1 0", "1,0"])
 def test_a_witness_is_still_read_strictly(text):
     with pytest.raises(library.InputError):
-        parse_word(text, 16)
+        parse_word(text, Code(16))
 
 
 @pytest.mark.parametrize(

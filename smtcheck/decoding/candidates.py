@@ -2,60 +2,88 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 
 from smtcheck.codes import checksums
 from smtcheck.codes.membership import is_admitted
-from smtcheck.decoding.splices import Splicer, can_splice, error_count
+from smtcheck.decoding.paths import LISTED_SYMBOLS, matching_paths
+from smtcheck.decoding.shapes import splice_series
+from smtcheck.decoding.splices import Splicer
+from smtcheck.decoding.undoing import can_undo, is_tangled, undone
 from smtcheck.decoding.windows import NotLocalError, Window
 from smtcheck.errors import OutOfReachError
 from smtcheck.spec import limits
 from smtcheck.spec.model import Channel, Code, Word
-from smtcheck.transducer.preimages import preimage_bound, preimages
+from smtcheck.transducer.preimages import preimage_graph
 from smtcheck.vectors.batches import Residues
 
-LISTED_SYMBOLS = 2**25
 _PLAIN_TERMS = 2**22
 _FEW = 3  # for so few candidates, writing the checks out costs more than evaluating them
+_WIDEST_TERM = 4  # a term that reads symbols farther apart would split the vertices of the graph too finely
+
+_Reads: TypeAlias = Sequence[tuple[Word, Sequence[Channel]]]
+_Wanted: TypeAlias = list[tuple[Window, int]]
 
 
-def matching_preimages(
-    code: Code, channels: Sequence[Channel], received: Word, n: int, residues: tuple[int, ...]
-) -> set[Word]:
+def matching_preimages(code: Code, reads: _Reads, n: int, residues: tuple[int, ...]) -> set[Word]:
+    """The codewords behind all the received words, each of which comes with the channels that may have given it."""
     local = []
     for check, residue in zip(code.checks, residues, strict=True):
         with suppress(NotLocalError):
             local.append((Window(code, check, n), residue))
-    found: set[bytes] = set()
-    for channel in channels:
-        usable = [(w, r) for w, r in local if error_count(channel) <= 1 or w.behind == w.ahead == 0]
-        try:
-            words = _narrowed(code, channel, received, n, usable)
-        except NotLocalError:
-            usable = []
-            words = _narrowed(code, channel, received, n, usable)
-        settled = can_splice(channel) and len(usable) == len(code.checks)
-        found.update(words if settled else _with_residues(code, n, words, residues))
-    if len(found) * n > LISTED_SYMBOLS:
-        raise OutOfReachError(f"its list of {len(found)} words passes the limit of {LISTED_SYMBOLS} symbols")
-    return set(map(tuple, found))
+    try:
+        words, used = _narrowed(code, reads, n, local)
+    except NotLocalError:
+        words, used = _narrowed(code, reads, n, [])
+    if used < len(code.checks):
+        words = _with_residues(code, n, words, residues)
+    elif code.constraints or code.exclude_constant:
+        words = _with_residues(replace(code, checks=()), n, words, ())
+    if len(words) * n > LISTED_SYMBOLS:
+        raise OutOfReachError(f"its list of {len(words)} words passes the limit of {LISTED_SYMBOLS} symbols")
+    return set(map(tuple, words))
 
 
-def _narrowed(code: Code, channel: Channel, received: Word, n: int, usable: list[tuple[Window, int]]) -> list[bytes]:
-    if can_splice(channel):
+def _narrowed(code: Code, reads: _Reads, n: int, local: _Wanted) -> tuple[list[bytes], int]:
+    """The preimages that pass some of the local checks, and how many checks those are."""
+    try:
+        if (spliced := _by_splices(code, reads, n, local)) is not None:
+            return spliced
+    except OutOfReachError:
+        if len(reads) == 1:  # several words may have few preimages in common, though each has many
+            raise
+    every = [channel for _, channels in reads for channel in channels]
+    if any(is_tangled(channel, code, n) for channel in every) and all(can_undo(channel, code, n) for channel in every):
+        behind = ({word for channel in own for word in undone(y, channel, code, n)} for y, own in reads)
+        return list(map(bytes, set.intersection(*behind))), 0
+    usable = [(window, residue) for window, residue in local if window.behind + window.ahead <= _WIDEST_TERM]
+    return matching_paths(preimage_graph(reads, code, n), usable), len(usable)
+
+
+def _by_splices(code: Code, reads: _Reads, n: int, local: _Wanted) -> tuple[list[bytes], int] | None:
+    patterns = []
+    for received, channels in reads:
+        series = [splice_series(channel, n, len(received)) for channel in channels]
+        if None in series or min(received, default=0) < 0:
+            return None
+        patterns.append({pattern for own in series for pattern in own or ()})
+    alone = all(len(pattern) <= 1 for own in patterns for pattern in own)
+    usable = [(window, residue) for window, residue in local if alone or window.behind == window.ahead == 0]
+    behind = []
+    for (received, _), own in zip(reads, patterns, strict=True):
         splicer = Splicer(np.frombuffer(bytes(received), np.int8), n, code.alphabet, usable)
-        return list({word.tobytes() for words in splicer.matches(channel) for word in words})
-    if preimage_bound(channel, code.alphabet, n) * n > LISTED_SYMBOLS:
-        raise OutOfReachError(f"its preimages may pass the limit of {LISTED_SYMBOLS} symbols in all")
-    return list(map(bytes, preimages(received, [channel], code.alphabet, n)))
+        behind.append({word.tobytes() for words in splicer.matches(own) for word in words})
+    return list(set.intersection(*behind)), len(usable)
 
 
 def _with_residues(code: Code, n: int, words: list[bytes], residues: tuple[int, ...]) -> list[bytes]:
-    if len(words) > _FEW:
+    if len(words) > _FEW and (code.checks or code.constraints):
         with suppress(OutOfReachError):
             return _with_residues_at_once(Residues(code, n), n, words, residues)
-    if len(words) * n * len(code.checks) > _PLAIN_TERMS:
+    if len(words) * n * (len(code.checks) + len(code.constraints)) > _PLAIN_TERMS:
         raise OutOfReachError(f"trying {len(words)} candidates one by one passes the limit of {_PLAIN_TERMS} terms")
     return [w for w in words if is_admitted(code, tuple(w)) and checksums.residues(code, tuple(w)) == residues]
 
@@ -65,8 +93,8 @@ def _with_residues_at_once(batch: Residues, n: int, words: list[bytes], residues
     step = limits.DECODE_SYMBOLS // (16 * n) + 1
     for first in range(0, len(words), step):
         rows = np.frombuffer(b"".join(words[first : first + step]), np.int8).reshape(-1, n)
-        agree = np.ones(len(rows), bool)
-        for column, residue in zip(batch.of_rows(rows).residues, residues, strict=True):
-            agree &= column.astype(object) == residue
+        agree, columns = batch.of_rows(rows)
+        for column, residue in zip(columns, residues, strict=True):
+            agree = agree & (column.astype(object) == residue)
         kept += (row.tobytes() for row in rows[agree])
     return kept

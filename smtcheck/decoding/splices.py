@@ -12,32 +12,21 @@ preimage n times, at a cost of n each.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import permutations, product
-from typing import Literal, NamedTuple
 
 import numpy as np
 
+from smtcheck.decoding.shapes import SWAP, Splice
 from smtcheck.decoding.windows import Window, padded_read
 from smtcheck.errors import OutOfReachError
 from smtcheck.spec import limits
-from smtcheck.spec.model import Channel
 from smtcheck.vectors.columns import Column, label_rows, spread
 
 ROWS = 2**24
-_MOST_ERRORS = 4
-
-
-class Kind(NamedTuple):
-    """A splice takes `taken` symbols out of y, and puts `put` symbols in their place."""
-
-    error: Literal["deletion", "insertion", "substitution", "asymmetric", "transposition"]
-    taken: int
-    put: int
 
 
 @dataclass(frozen=True)
 class _Splices:
-    kind: Kind
+    kind: Splice
     starts: Column  # in y, from 0, ascending
     blocks: Column  # a row of symbols for each start
 
@@ -52,59 +41,30 @@ class _Chains:
     gains: list[Column]
 
 
-def error_count(channel: Channel) -> int:
-    changes = channel.substitutions + channel.asymmetric + channel.transpositions
-    return channel.deletions + channel.insertions + bool(channel.burst) + changes
-
-
-def can_splice(channel: Channel) -> bool:
-    """Whether every preimage is made by splices that do not overlap and have slid right as far as they can."""
-    entangled = (channel.transpositions and error_count(channel) > 1) or (channel.burst and channel.insertions)
-    return not entangled and error_count(channel) <= _MOST_ERRORS
-
-
-def _patterns(channel: Channel) -> set[tuple[Kind, ...]]:
-    """Every series of splices. A deletion may cancel an insertion; adjacent insertions make one splice."""
-    found: set[tuple[Kind, ...]] = set()
-    spans = (min(channel.deletions, channel.insertions), channel.substitutions, channel.asymmetric)
-    for cancelled, substituted, lowered, swapped in product(*(range(k + 1) for k in (*spans, channel.transpositions))):
-        kinds = [Kind("deletion", 0, 1)] * (channel.deletions - cancelled)
-        kinds += [Kind("deletion", 0, channel.burst)] * bool(channel.burst)
-        kinds += [Kind("substitution", 1, 1)] * substituted + [Kind("asymmetric", 1, 1)] * lowered
-        kinds += [Kind("transposition", 2, 2)] * swapped
-        for lengths in _compositions(channel.insertions - cancelled):
-            found.update(permutations(kinds + [Kind("insertion", length, 0) for length in lengths]))
-    return found
-
-
-def _compositions(total: int) -> list[tuple[int, ...]]:
-    return [(first, *rest) for first in range(1, total + 1) for rest in _compositions(total - first)] or [()]
-
-
 def _within(rows: int) -> None:
     if rows > ROWS:
         raise OutOfReachError(f"the placements of the errors pass the limit of {ROWS}")
 
 
 class Splicer:
-    """For a channel with more than one error, each window must read x[i] alone, so that splices cannot interact."""
+    """Where a pattern has more than one splice, each window must read x[i] alone, so that splices cannot interact."""
 
     def __init__(self, received: Column, n: int, alphabet: int, wanted: Sequence[tuple[Window, int]]) -> None:
         self._y, self._n, self._q = received, n, alphabet
         self._windows, self._targets = [window for window, _ in wanted], [target for _, target in wanted]
         self._splices, self._prefix = cache(self._list_splices), cache(self._prefix_sums)
 
-    def matches(self, channel: Channel) -> Iterator[Column]:
+    def matches(self, patterns: set[tuple[Splice, ...]]) -> Iterator[Column]:
         """Matrices whose rows are the preimages with the wanted sums, some of them more than once."""
         symbols = 0
-        for pattern in sorted(_patterns(channel)):
+        for pattern in sorted(patterns):
             count, picks = self._match(pattern)
             symbols += count * self._n
             if symbols > limits.DECODE_SYMBOLS:
                 raise OutOfReachError(f"the candidates pass the limit of {limits.DECODE_SYMBOLS} symbols in all")
             yield self._words(pattern, count, picks)
 
-    def _match(self, pattern: tuple[Kind, ...]) -> tuple[int, list[Column]]:
+    def _match(self, pattern: tuple[Splice, ...]) -> tuple[int, list[Column]]:
         shifts = [0]
         for kind in pattern:
             shifts.append(shifts[-1] + kind.put - kind.taken)
@@ -140,7 +100,7 @@ class Splicer:
             chains = _Chains([*(pick[old] for pick in chains.picks), new], chains.starts[old], single.ends[new], gains)
         return chains
 
-    def _single(self, kind: Kind, shift: int) -> _Chains:
+    def _single(self, kind: Splice, shift: int) -> _Chains:
         """Each splice of one kind, where the splices before it have moved y to the right by `shift`."""
         splices = self._splices(kind)
         starts, after = splices.starts, shift + kind.put - kind.taken
@@ -169,24 +129,25 @@ class Splicer:
         terms = window.terms(indices, lambda offset: padded_read(word, indices + offset - 1))
         return window.prefix_sums(terms)
 
-    def _list_splices(self, kind: Kind) -> _Splices:
+    def _list_splices(self, kind: Splice) -> _Splices:
         y = np.append(self._y, np.int8(-1))  # the end differs from every symbol
         places = max(len(y) - kind.taken, 0)
-        if kind.error == "insertion":
+        if not kind.put:
             (starts,) = (y[:places] != y[kind.taken : kind.taken + places]).nonzero()
             return _Splices(kind, starts, np.zeros((len(starts), 0), np.int8))
-        if kind.error == "transposition":
+        if kind == SWAP:
             (starts,) = (y[:places] != y[1 : 1 + places]).nonzero()
             return _Splices(kind, starts, np.stack([y[starts + 1], y[starts]], axis=1))
-        if kind.error == "asymmetric":
-            (starts,) = (y == 0).nonzero()
-            return _Splices(kind, starts, np.ones((len(starts), 1), np.int8))
+        if kind.rule:
+            (old,), (new,) = kind.rule
+            (starts,) = (y == new).nonzero()
+            return _Splices(kind, starts, np.full((len(starts), 1), old, np.int8))
         _within(places * (self._q - 1) * self._q ** (kind.put - 1))
         blocks = np.indices((self._q,) * kind.put, np.int8).reshape(kind.put, -1).T
         starts, chosen = (y[:places, None] != blocks[:, 0]).nonzero()
         return _Splices(kind, starts, blocks[chosen])
 
-    def _words(self, pattern: tuple[Kind, ...], count: int, picks: list[Column]) -> Column:
+    def _words(self, pattern: tuple[Splice, ...], count: int, picks: list[Column]) -> Column:
         words = np.empty((count, self._n), np.int8)
         chosen = [self._splices(kind) for kind in pattern]
         for row, word in enumerate(words):
