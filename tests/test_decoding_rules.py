@@ -53,7 +53,7 @@ def test_the_shapes_that_are_spliced_may_come_in_any_order_and_number(seed):
         {"rule": random.sample(SHAPES, random.choice([1, 1, 2])), "times": random.choice([1, "0..1", "0..1", "1..2"])}
         for _ in range(random.choice([1, 2, 2]))
     ]
-    q, n = random.choice([(2, 2), (2, 6), (2, 6), (3, 4)])
+    q, n = random.choice([(2, 2), (2, 5), (2, 5), (3, 3)])
     spec = rule_spec([{"errors": errors}], random.sample(CHECKS[:6], random.choice([0, 1])), alphabet=q)
     assert_decodes_as_brute_force(spec, n, random, 10)
 

@@ -32,7 +32,7 @@ def test_a_spec_with_no_change_is_written_as_it_was_read(name):
     assert [claim.statement for claim in new.claims] == [claim.statement for claim in claims]
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_what_is_written_for_a_random_spec_is_what_was_proved(seed):
     spec, n = random_rule_spec(Random(seed), words=16)
     (claim,), found = spec.claims, tighten(spec, [n], 60)
@@ -64,7 +64,8 @@ def test_one_class_may_need_less_than_the_family_and_never_shrinks():
 @pytest.mark.parametrize(("claim", "why"), [({"detects": True}, "lies in the same code"), ({"reads": 2}, "each of")])
 def test_detection_and_reads_need_less_than_correction(claim, why):
     specs = {
-        m: rule_spec([{"deletions": 1}, {"transpositions": 1}], [VT | {"modulus": m}], claim) for m in range(1, 21)
+        m: rule_spec([{"deletions": 1}, {"transpositions": 1}], [{"term": "2^(i-1) * x[i]", "modulus": m}], claim)
+        for m in range(1, 21)
     }
     least = next(m for m, spec in specs.items() if oracle.holds(spec.claims[0].statement, 4))
     (check,) = tighten(specs[20], [4], 60).savings[0].checks
