@@ -1,5 +1,6 @@
 """The CNF's models, projected on what a statement is about, are exactly the counterexamples that brute force finds."""
 
+from dataclasses import replace
 from itertools import combinations, product
 
 import oracle
@@ -7,13 +8,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pysat.solvers import Solver
+from shorthand import channel_of
 
 from smtcheck.codes.steps import unmet_condition, variable_ranges
 from smtcheck.encoders.cnf import exact_cnf, exact_instance, moments, numbers, operations
 from smtcheck.errors import InputError, OutOfReachError
 from smtcheck.spec import limits
 from smtcheck.spec.loader import bundled_names, load_spec
-from smtcheck.spec.model import Channel, Check, Code, Formula, ListBound, Sequence, Step, Variable
+from smtcheck.spec.model import Check, Code, Formula, ListBound, Sequence, Step, Variable
 from smtcheck.spec.parser import parse_expression
 
 
@@ -32,7 +34,7 @@ def step(*premises, code=None, words=(), **ranges):
 
 def models(statement, n, lemmas=False):
     instance = exact_instance.__wrapped__(statement, n)
-    ladders = [*(s for word in instance.words for s in word), *instance.received, instance.received_length]
+    ladders = [s for word in (*instance.words, *([*y.symbols, y.length] for y in instance.received)) for s in word]
     ladders += [instance.numbers.atoms[a] for v in instance.variables.values() for a in getattr(v, "terms", ())]
     inputs = [literal for ladder in ladders for literal in ladder.thresholds]
     found = []
@@ -48,7 +50,7 @@ def models(statement, n, lemmas=False):
 
 def assert_exact_list(bound, n, lemmas=False):
     expected = [
-        (tuple(group), received)
+        (tuple(group), (received,))
         for (received, _), words in oracle.lists(bound, n).items()
         for group in combinations(sorted(words, key=lambda word: word[::-1]), bound.size + 1)
     ]
@@ -77,16 +79,17 @@ def representation(request, monkeypatch):
         monkeypatch.setattr(numbers, "_LADDER_GATES", 4)  # leaves only the difference of two bits
         monkeypatch.setattr(operations, "_TABLE_ROWS", 0)
         monkeypatch.setattr(moments, "_ORDERED_MAGNITUDE", 0)
+        monkeypatch.setattr(operations, "_SMALL_MODULUS", 0)
 
 
 KEYS = ("deletions", "insertions", "burst", "substitutions", "transpositions", "asymmetric")
 CHANNELS = [
-    *([Channel(**{key: count})] for key in KEYS for count in (1, 2)),
-    *([Channel(**{a: 1, b: 2 if b == "burst" else 1})] for a, b in combinations(KEYS, 2)),
-    [Channel(deletions=3)],
-    [Channel(deletions=5), Channel(substitutions=1)],
-    [Channel(deletions=1), Channel(insertions=1), Channel(asymmetric=1)],
-    [Channel(deletions=1, insertions=1), Channel(transpositions=1), Channel(burst=2)],
+    *([channel_of(**{key: count})] for key in KEYS for count in (1, 2)),
+    *([channel_of(**{a: 1, b: 2 if b == "burst" else 1})] for a, b in combinations(KEYS, 2)),
+    [channel_of(deletions=3)],
+    [channel_of(deletions=5), channel_of(substitutions=1)],
+    [channel_of(deletions=1), channel_of(insertions=1), channel_of(asymmetric=1)],
+    [channel_of(deletions=1, insertions=1), channel_of(transpositions=1), channel_of(burst=2)],
 ]
 
 
@@ -97,17 +100,17 @@ def test_a_list_of_one_word_is_the_error_ball(channels):
 
 
 def test_a_channel_that_cannot_act_delivers_nothing():
-    assert assert_exact_list(ListBound(Code(), (Channel(deletions=2, burst=2),), 1), 3) == 0
+    assert assert_exact_list(ListBound(Code(), (channel_of(deletions=2, burst=2),), 1), 3) == 0
 
 
 @pytest.mark.parametrize(("alphabet", "n", "size"), [(2, 4, 1), (2, 4, 2), (2, 4, 4), (3, 3, 2), (5, 2, 1), (16, 2, 1)])
 def test_symmetry_breaking_keeps_each_list_once(alphabet, n, size):
     code = Code(alphabet, True, (check("x[i]", "8"),) if alphabet == 16 else ())
-    assert assert_exact_list(ListBound(code, (Channel(deletions=1, substitutions=size // 4),), size), n) > 0
+    assert assert_exact_list(ListBound(code, (channel_of(deletions=1, substitutions=size // 4),), size), n) > 0
 
 
 def test_the_words_of_a_list_may_use_different_channels():
-    union = (Channel(asymmetric=1), Channel(transpositions=1))
+    union = (channel_of(asymmetric=1), channel_of(transpositions=1))
     apart = sum(assert_exact_list(ListBound(Code(), (channel,), 2), 4) for channel in union)
     assert assert_exact_list(ListBound(Code(), union, 2), 4) > apart
 
@@ -115,10 +118,10 @@ def test_the_words_of_a_list_may_use_different_channels():
 @pytest.mark.parametrize("name", [name for name in bundled_names() if "proof" not in name])
 def test_each_check_of_each_bundled_code(name, representation):
     code = load_spec(name).code
-    n = 5 if code.alphabet == 2 else 3
+    n = {2: 5, 3: 3, 4: 3}.get(code.alphabet, 2) if code.defined_for is None else 6
     for one in code.checks:
-        alone = Code(code.alphabet, code.exclude_constant, (one,), code.sequences)
-        assert_exact_list(ListBound(alone, (Channel(deletions=n),), 1), n)
+        alone = replace(code, checks=(one,), constraints=())
+        assert_exact_list(ListBound(alone, (channel_of(deletions=n),), 1), n)
 
 
 @pytest.mark.parametrize("claim", load_spec("scn").claims[1:7], ids=lambda claim: claim.id)
@@ -149,7 +152,9 @@ checks = st.builds(
     st.sampled_from([(2, 2), (2, 4), (2, 5), (3, 3), (4, 2)]),
     st.booleans(),
     st.lists(checks, min_size=1, max_size=2),
-    st.sampled_from([channels for channels in CHANNELS if not any(channel.insertions for channel in channels)]),
+    st.sampled_from(
+        [channels for channels in CHANNELS if all(r.growth <= 0 for c in channels for e in c.errors for r in e.rules)]
+    ),
     st.booleans(),
 )
 def test_random_codes(shape, exclude_constant, chosen, channels, lemmas):
@@ -219,6 +224,7 @@ def expressions(leaves, depth):
 @given(expression=expressions(["a", "b", "2", "n", "x[1]", "x[b]", "(a-b)", "wt(x)"], 3))
 def test_random_steps(gates, expression):
     with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(operations, "_SMALL_MODULUS", 16 if gates else 0)
         patch.setattr(numbers, "_LADDER_GATES", gates)
         assert_exact_step(step(f"{expression} % 3 != 1", words=["x"], a="-2..2", b="1..n"), 2)
 
@@ -248,13 +254,13 @@ def test_the_formula_is_deterministic_and_names_its_inputs():
     first, second = (exact_instance.__wrapped__(bound, 6) for _ in range(2))
     assert first.with_lemmas[0].dimacs() != first.cnf.dimacs() == second.cnf.dimacs()
     assert first.with_lemmas[0].dimacs() == second.with_lemmas[0].dimacs()
-    assert {"x1[1]", "x3[6]", "y[5]", "x2: deletion 1 >= 4"} <= set(first.cnf.names.values())
+    assert {"x1[1]", "x3[6]", "y[5]", "x2 to y: read 0, written 0, state 0"} <= set(first.cnf.names.values())
 
 
 @pytest.mark.parametrize(
     ("statement", "n", "limit"),
     [
-        (ListBound(Code(), (Channel(deletions=1),), 2), 4096, "variables for words"),
+        (ListBound(Code(), (channel_of(deletions=1),), 2), 4096, "variables for words"),
         (step("sum(sum(sum(i*j*k for i in 1..n) for j in 1..n) for k in 1..n)"), 4096, "terms"),
         (step("2^a > 5", a="0..100000"), 3, "values"),
         (step("a * 2^5000 + a * a > 3", a="0..100"), 3, "bits"),

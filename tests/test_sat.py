@@ -2,10 +2,12 @@
 
 import json
 from dataclasses import replace
+from functools import partial
 
 import oracle
 import pytest
 
+from smtcheck.codes.membership import is_defined_for
 from smtcheck.errors import EvidenceError, InputError
 from smtcheck.kernel.exact import check_exact
 from smtcheck.kernel.witness import replay
@@ -49,7 +51,9 @@ def impatient(monkeypatch):
 @pytest.mark.parametrize("name", [name for name in bundled_names() if "proof" not in name])
 def test_bundled_codes_match_brute_force(name, tmp_path):
     bound = next(claim.statement for claim in load_spec(name).claims if isinstance(claim.statement, ListBound))
-    for n in (2, 5) if bound.code.alphabet == 2 else (2, 4):
+    for n in filter(
+        partial(is_defined_for, bound.code), {2: (2, 6), 3: (2, 4), 4: (2, 4)}.get(bound.code.alphabet, (2,))
+    ):
         for statement in (bound, keeping(bound, *range(1, len(bound.code.checks)))):
             assert holds(statement, n, tmp_path) == oracle.holds(statement, n)
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import oracle
 import pytest
 import z3
+from shorthand import channel_of
 from smtlib import ask_cvc5, ask_z3
 from spec_samples import as_stored
 
@@ -21,7 +22,8 @@ from smtcheck.solvers import smt
 from smtcheck.solvers.task import Exhausted, Found, Task, Undecided
 from smtcheck.spec.arithmetic import OPERATIONS, UndefinedError
 from smtcheck.spec.loader import bundled_names, load_spec
-from smtcheck.spec.model import Channel, Code, ListBound
+from smtcheck.spec.model import Code, ListBound
+from smtcheck.spec.rules import SHORTHAND
 
 SCN = load_spec("scn")
 THEOREM = SCN.claim("theorem1").statement
@@ -83,12 +85,13 @@ def models(instance, goal, shown):
 
 def assert_same_lists(bound, n):
     instance = exact_instance(bound, n)
+    (y,) = instance.received
     expected = {
-        (*sum(words, ()), len(received), *received, *[0] * (len(instance.received) - len(received)))
+        (*sum(words, ()), len(received), *received, *[0] * (len(y.symbols) - len(received)))
         for (received, _), members in oracle.lists(bound, n).items()
         for words in combinations(sorted(members), bound.size + 1)
     }
-    shown = [*(symbol for word in instance.words for symbol in word), instance.received_length, *instance.received]
+    shown = [*(symbol for word in instance.words for symbol in word), y.length, *y.symbols]
     assert models(instance, instance.counterexample, shown) == expected
     assert holds(bound, n) == (not expected)
 
@@ -112,7 +115,7 @@ def assert_same_counterexamples(step, n):
 INTERVALS = [(0, 0), (3, 3), (-4, -4), (0, 1), (-1, 0), (0, 4), (2, 3), (-4, 3), (-5, -2), (-1, 4)]
 
 
-@pytest.mark.parametrize("name", OPERATIONS)
+@pytest.mark.parametrize("name", [name for name in OPERATIONS if name != "reduce"])  # lowered to %
 def test_each_operator_means_what_the_plain_one_does(name):
     terms, mistakes = Terms(), []
     for k, intervals in enumerate(product(INTERVALS, repeat=1 if name in ("neg", "abs", "not") else 2)):
@@ -132,17 +135,17 @@ def test_each_operator_means_what_the_plain_one_does(name):
 @pytest.mark.parametrize(
     "channels",
     [
-        [Channel()],
-        [Channel(deletions=2)],
-        [Channel(insertions=1)],
-        [Channel(burst=2)],
-        [Channel(substitutions=2)],
-        [Channel(transpositions=2)],
-        [Channel(asymmetric=1, transpositions=1)],
-        [Channel(burst=2, insertions=1, substitutions=1)],
-        [Channel(deletions=3)],
-        [Channel(deletions=4)],
-        [Channel(burst=4), Channel(deletions=1), Channel(insertions=1)],
+        [channel_of()],
+        [channel_of(deletions=2)],
+        [channel_of(insertions=1)],
+        [channel_of(burst=2)],
+        [channel_of(substitutions=2)],
+        [channel_of(transpositions=2)],
+        [channel_of(asymmetric=1, transpositions=1)],
+        [channel_of(burst=2, insertions=1, substitutions=1)],
+        [channel_of(deletions=3)],
+        [channel_of(deletions=4)],
+        [channel_of(burst=4), channel_of(deletions=1), channel_of(insertions=1)],
     ],
     ids=str,
 )
@@ -153,7 +156,7 @@ def test_a_channel_gives_exactly_its_error_balls(channels, alphabet, n):
 
 def test_each_word_may_use_its_own_table_of_a_union():
     bound = statement("list_size = 1", modulus="2*n - 2")
-    tables = Channel(asymmetric=1), Channel(transpositions=1)
+    tables = channel_of(asymmetric=1), channel_of(transpositions=1)
     for n in (3, 4):
         assert_same_lists(replace(bound, channels=tables), n)
     separately = {n for n in range(2, 6) if all(holds(replace(bound, channels=(t,)), n) for t in tables)}
@@ -175,9 +178,9 @@ def test_random_codes_have_the_same_lists(seed):
         rng.choice(["1..n", "0..n+1", "2..n"]),
         rng.choice(["", "n", "n+1", "2*n+1"]),
     )
-    kinds = list(vars(Channel()))
+    kinds = list(SHORTHAND)
     channels = tuple(
-        Channel(**dict.fromkeys(rng.sample(kinds, rng.randint(1, 2)), 1)) for _ in range(rng.randint(1, 2))
+        channel_of(**dict.fromkeys(rng.sample(kinds, rng.randint(1, 2)), 1)) for _ in range(rng.randint(1, 2))
     )
     assert_same_lists(replace(bound, channels=channels), 6 - alphabet - (alphabet == 3))
 
@@ -269,7 +272,7 @@ def test_a_weakened_code_fails_where_it_should(weakened, first_failure):
 @pytest.mark.parametrize("name", [name for name in bundled_names() if not name.startswith("scn")])
 def test_the_catalogue(name):
     bound = next(c.statement for c in load_spec(name).claims if isinstance(c.statement, ListBound))
-    n = 5 if bound.code.alphabet == 2 else 3
+    n = {2: 6, 3: 3, 4: 3}.get(bound.code.alphabet, 2)
     for variant in (bound, replace(bound, size=1, code=replace(bound.code, checks=bound.code.checks[1:2]))):
         assert holds(variant, n) == oracle.holds(variant, n)
 

@@ -19,7 +19,6 @@ from smtcheck.solvers.task import Excluded, Exhausted, Finding, Found, Task, Und
 from smtcheck.spec.model import Statement, Step
 
 QUICK_CONFLICTS = 30_000
-_QUICK_WITHOUT_LEMMAS = 3  # times as many: with no lemmas to come, starting again gains less
 _PREFIXES = (8, 12, 16)
 _PREFIX_CONFLICTS = 60_000
 _SLICE = 2_000
@@ -73,9 +72,8 @@ def _early_counterexample(statement: Statement, n: int, conflicts: int | None) -
 
 def _staged(instance: Instance, folder: Path | None, left: float) -> tuple[list[int], Satisfied | Refuted | None]:
     """The lemmas of the formula that was solved last, and the outcome."""
-    quick = QUICK_CONFLICTS if instance.chains else _QUICK_WITHOUT_LEMMAS * QUICK_CONFLICTS
-    outcome = cadical.solve(instance.cnf, folder, int(min(quick, left)), _QUICK_OPTIONS)
-    left -= quick
+    outcome = cadical.solve(instance.cnf, folder, int(min(QUICK_CONFLICTS, left)), _QUICK_OPTIONS)
+    left -= QUICK_CONFLICTS
     if outcome is not None or left <= 0:
         return [], outcome
     cnf, lemmas = _affordable_lemmas(instance, left)

@@ -19,6 +19,6 @@ def steered(cnf: Cnf, lemmas: Sequence[int], folder: Path | None) -> Iterator[Ca
     """A solver that has derived the lemmas. Refuting one assumption leaves its negation as a unit clause."""
     with Cadical(cnf, folder, _OPTIONS if lemmas else None, assumable=map(abs, lemmas)) as solver:
         for lemma in lemmas:
-            if solver.probe([-lemma], _LEMMA_BUDGET) is not False:
-                break  # the rest lean on this one
+            if solver.probe([-lemma], _LEMMA_BUDGET) is None:
+                break  # the rest may lean on this one
         yield solver

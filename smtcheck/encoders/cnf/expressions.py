@@ -3,6 +3,7 @@
 An operation with no value records a fault, guarded by the conditions under which the plain evaluator reaches it.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial, reduce
 from typing import TypeAlias, TypeVar
@@ -35,6 +36,9 @@ class Evaluator:
         self._rules = {(w, s.name): lower_on_word(code, s.value, w) for w in words for s in code.sequences}
         self._sequences: dict[tuple[str, str], list[tuple[Number, int]]] = {key: [] for key in self._rules}
         self._extending: set[tuple[str, str]] = set()
+        self._reads: list[Number] = []
+        # For the lemmas alone: by sequence and position, what was read to get each word's value, and then that value.
+        self.recurrences: dict[tuple[str, int], list[list[Number]]] = defaultdict(list)
         self._checksums: dict[str, tuple[list[Number], int]] = {}
         self._agreements: dict[Agree, int] = {}
         self._faults: list[int] = []
@@ -98,7 +102,8 @@ class Evaluator:
         if isinstance(expr, Name):
             return scope[expr.name]
         if isinstance(expr, Symbol):
-            return self._read(expr, self.number(expr.index, scope))
+            self._reads.append(self._read(expr, self.number(expr.index, scope)))
+            return self._reads[-1]
         if isinstance(expr, Op) and expr.op == "if":
             return self._branch(expr, scope)
         if isinstance(expr, Op) and expr.op not in _LOGICAL:
@@ -223,10 +228,13 @@ class Evaluator:
                 return 0
             self._extending.add(key)
             while len(values) < position:
+                start = len(self._reads)
                 value, fault = self.isolated(
                     lambda: self.number(self._rules[key], {"n": self._n, "i": len(values) + 1})
                 )
                 values.append((value, self._circuit.either(fault, values[-1][1] if values else FALSE)))
+                self.recurrences[symbol.sequence, len(values)].append([*self._reads[start:], value])
+                del self._reads[start:]
             self._extending.remove(key)
         value, fault = values[position - 1]
         self._fault(fault)

@@ -10,8 +10,7 @@ from smtcheck.codes.steps import variable_ranges
 from smtcheck.encoders.cnf.channels import Text, delivers, links_of, unknown_symbols, unknown_text, whole_text
 from smtcheck.encoders.cnf.circuit import FALSE, TRUE, Circuit
 from smtcheck.encoders.cnf.expressions import Evaluator
-from smtcheck.encoders.cnf.lemmas import lemma_gates
-from smtcheck.encoders.cnf.moments import SuffixSums
+from smtcheck.encoders.cnf.lemmas import moment_lemmas, table_lemmas
 from smtcheck.encoders.cnf.numbers import Numbers, ladder_value
 from smtcheck.encoders.cnf.sums import Ladder, Number
 from smtcheck.encoders.dimacs import Cnf
@@ -40,7 +39,7 @@ class Instance:
     """The formula, and what is needed to read its models."""
 
     cnf: Cnf
-    chains: list[SuffixSums]
+    evaluator: Evaluator
     words: list[list[Ladder]]
     received: list[Text]
     variables: dict[str, Number]
@@ -49,7 +48,8 @@ class Instance:
     @cached_property
     def with_lemmas(self) -> tuple[Cnf, list[int]]:
         """The formula with more gates defined and nothing more asserted, and the gates to prove first, in order."""
-        lemmas = [gate for chain in self.chains for gate in lemma_gates(chain)]
+        lemmas = [gate for steps in self.evaluator.recurrences.values() for gate in table_lemmas(self.numbers, steps)]
+        lemmas += [gate for chain in self.evaluator.differences.chains for gate in moment_lemmas(chain)]
         return self.numbers.circuit.cnf(keep=lemmas), lemmas
 
     def decode(self, true: frozenset[int]) -> Choice:
@@ -101,10 +101,10 @@ def _step_instance(step: Step, n: int, free: int) -> Instance:
     numbers = Numbers(circuit)
     words = _words(numbers, core.words, step.code, n, free)
     ranges = variable_ranges(step, n)
+    evaluator, variables = Evaluator(numbers, step.code, n, words), {}
     if not all(ranges.values()):
         circuit.require(FALSE)
-        return Instance(circuit.cnf(), [], [], [], {}, numbers)
-    evaluator, variables = Evaluator(numbers, step.code, n, words), {}
+        return Instance(circuit.cnf(), evaluator, [], [], {}, numbers)
     for name, values in ranges.items():
         if values.stop - values.start <= max(_ORDERED_VALUES, 2 * n + 2 if words else 0):
             variables[name] = numbers.from_ladder(numbers.unknown(name, values))
@@ -112,7 +112,7 @@ def _step_instance(step: Step, n: int, free: int) -> Instance:
             variables[name] = numbers.binary_unknown(name, values.start, values.stop - 1)
     met, fault = evaluator.isolated(lambda: evaluator.truth(Op("and", core.conditions), {"n": n, **variables}))
     circuit.require(circuit.either(met, fault))
-    return Instance(circuit.cnf(), evaluator.differences.chains, list(words.values()), [], variables, numbers)
+    return Instance(circuit.cnf(), evaluator, list(words.values()), [], variables, numbers)
 
 
 def _list_instance(bound: ListBound, n: int, free: int) -> Instance:
@@ -148,8 +148,7 @@ def _list_instance(bound: ListBound, n: int, free: int) -> Instance:
     for earlier, later in combinations(words, 2) if len(words) <= _ALL_PAIRS else pairwise(words):
         conditions += [evaluator.agree(Agree(later, earlier, check)) for check in range(len(code.checks))]
     circuit.require(circuit.any([circuit.all(conditions), in_membership, circuit.both(admitted, in_checks)]))
-    chains = evaluator.differences.chains
-    return Instance(circuit.cnf(), chains, list(words.values()), list(received.values()), {}, numbers)
+    return Instance(circuit.cnf(), evaluator, list(words.values()), list(received.values()), {}, numbers)
 
 
 def _precedes(circuit: Circuit, a: Sequence[Ladder], b: Sequence[Ladder]) -> int:

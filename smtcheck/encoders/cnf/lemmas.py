@@ -1,24 +1,39 @@
 """Gates that state why agreeing checksums force two words to be equal, one small step at a time.
 
-Nothing here is asserted. Each lemma is a gate that happens to be always true; the solver is asked to refute its
-negation, and so derives it inside the proof. A wrong lemma would cost time, never soundness.
+Nothing here is asserted. Each lemma is a gate that is likely to be always true; the solver is asked to refute its
+negation, and so derives it inside the proof. A wrong lemma costs time, never soundness.
 
-They are the bound rule and the moment rule as inductions from the right end, on the levels of `SuffixSums`.
+For sums they are the bound rule and the moment rule, as inductions from the right end on the levels of `SuffixSums`.
+For a sequence that is looked up in a table, they say that the table is a Latin square.
 """
 
-from collections.abc import Iterator
-from itertools import accumulate, product
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, pairwise, product
 from typing import TypeAlias
 
 from smtcheck.encoders.cnf.circuit import FALSE, TRUE
 from smtcheck.encoders.cnf.moments import SuffixSums
+from smtcheck.encoders.cnf.numbers import Numbers
+from smtcheck.encoders.cnf.sums import Number
 
 _Clauses: TypeAlias = list[list[int]]
 _SIGNS = (1, -1)
 _LARGEST_PEAK = 16
+_MOST_OPERANDS = 3
 
 
-def lemma_gates(chain: SuffixSums) -> list[int]:
+def table_lemmas(numbers: Numbers, recurrence: Sequence[Sequence[Number]]) -> list[int]:
+    """Each word has some operands and a result. If two words agree on all of these but one, they agree on that one."""
+    gates = []
+    for own, other in pairwise(recurrence):
+        is_tabulated = all(isinstance(number, int) or len(number.terms) == 1 for number in (*own, *other))
+        if is_tabulated and len(own) == len(other) <= _MOST_OPERANDS + 1 and numbers.count(own[-1]) > 2:
+            same = [numbers.same(numbers.ladder(a), numbers.ladder(b)) for a, b in zip(own, other, strict=True)]
+            gates += [numbers.circuit.any(g if j == k else -g for j, g in enumerate(same)) for k in range(len(same))]
+    return [gate for gate in gates if abs(gate) != TRUE]
+
+
+def moment_lemmas(chain: SuffixSums) -> list[int]:
     """In an order in which each follows quickly from those before it."""
     top, circuit = max(chain.moduli, default=0), chain.circuit
     if top < 2:

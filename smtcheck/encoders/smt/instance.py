@@ -102,6 +102,7 @@ def _list_instance(bound: ListBound, n: int) -> Instance:
         f"Satisfiable when {len(words)} codewords of length {n} share {bound.reads} received word(s), "
         "or an operation has no value.",
         "xK_I is symbol I of word K, and yK_I of received word K, where -1 is an erasure and -2 marks the window.",
+        "xK_yJ_tableT_... choose the rules, places and new symbols that take word K to received word J by channel T.",
         f"x{len(words)} arrives as it was sent." if bound.detects else "The words are in increasing order.",
     ]
     return Instance(terms, counterexample, fault, legend, list(words.values()), {}, received)
