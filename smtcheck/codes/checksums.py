@@ -3,7 +3,7 @@
 from functools import lru_cache
 from typing import Any
 
-from smtcheck.codes.evaluate import base_scope, value_of
+from smtcheck.codes.evaluate import Scope, base_scope, value_of
 from smtcheck.codes.reach import vanishes_far_out
 from smtcheck.spec import limits
 from smtcheck.spec.arithmetic import UndefinedError, span
@@ -72,14 +72,15 @@ def moduli(code: Code, n: int) -> tuple[int | None, ...]:
     return tuple(modulus(code, check, n) for check in code.checks)
 
 
-def checksum(code: Code, check: Check, word: Word) -> int:
+def checksum(code: Code, check: Check, word: Word, scope: Scope | None = None) -> int:
     """The check's sum, unreduced."""
-    scope = word_scope(code, word)
+    scope = scope or word_scope(code, word)
     return sum(value_of(check.term, {**scope, "i": i}) for i in positions(code, check, len(word)))
 
 
 def checksums(code: Code, word: Word) -> tuple[int, ...]:
-    return tuple(checksum(code, check, word) for check in code.checks)
+    scope = word_scope(code, word)
+    return tuple(checksum(code, check, word, scope) for check in code.checks)
 
 
 def residues(code: Code, word: Word) -> tuple[int, ...]:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import TypeAlias
 
@@ -80,7 +80,8 @@ def plan(spec: Spec, claims: str | Iterable[str] = (), lengths: Lengths | None =
         raise InputError(f"{spec.name} has no claims to check: add a [[claim]] table")
     chosen = select_claims(spec, [claims] if isinstance(claims, str) else list(claims))
     given = None if lengths is None else read_lengths(lengths)
-    asked = [Question(claim, n) for claim in chosen for n in given or claim.lengths]
+    claims_asked = [replace(claim, lengths=given or claim.lengths) for claim in chosen]
+    asked = [Question(claim, n) for claim in claims_asked for n in claim.lengths]
     undefined = {n for n in {question.n for question in asked} if n != "all" and not is_defined_for(spec.code, n)}
     questions = Plan(question for question in asked if question.n not in undefined)
     questions.skipped = tuple(question for question in asked if question.n in undefined)

@@ -13,6 +13,7 @@ import threading
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
+from math import inf
 from pathlib import Path
 from typing import Self
 
@@ -20,8 +21,10 @@ import pysolvers
 from pysat.solvers import Cadical300
 
 from smtcheck.encoders.dimacs import Cnf, verbatim_dimacs
+from smtcheck.solvers.allowance import check_time, is_timed
 from smtcheck.solvers.evidence import draft_path, store
 
+_TIMED_CONFLICTS = 3_000  # between two looks at the clock
 _LARGEST_BUDGET = 2**31 - 1
 _TECHNIQUES = frozenset(inspect.signature(Cadical300.process).parameters) - {"self", "rounds", "freeze"}
 _FULLY_BUFFERED = 0  # C's _IOFBF
@@ -102,9 +105,17 @@ class Cadical:
 
     def probe(self, assumptions: Iterable[int], conflicts: int | None = None) -> bool | None:
         """Can these literals all hold? None if the conflicts ran out. After True, `model` shows how."""
+        literals, left = list(assumptions), inf if conflicts is None else conflicts
+        while is_timed() and left > _TIMED_CONFLICTS:
+            if (answer := self._search(literals, _TIMED_CONFLICTS)) is not None:
+                return answer
+            left -= _TIMED_CONFLICTS
+        return self._search(literals, None if left == inf else int(left))
+
+    def _search(self, literals: list[int], conflicts: int | None) -> bool | None:
+        check_time()
         if self._solver.cadical is None:
             raise ValueError("the solver is closed")
-        literals = list(assumptions)
         if not all(abs(literal) in self._assumable for literal in literals):
             raise ValueError("an assumption is on a variable that is not assumable")
         self._solver.conf_budget(-1 if conflicts is None else min(max(conflicts, 1), _LARGEST_BUDGET))

@@ -8,7 +8,7 @@ from smtcheck.errors import EvidenceError
 from smtcheck.kernel.judge import check_certificate, check_count, check_witness, verdict_for
 from smtcheck.kernel.substance import check_substance
 from smtcheck.results import Result
-from smtcheck.solvers import every_length, redundancy, strategy
+from smtcheck.solvers import auto, every_length, redundancy
 from smtcheck.solvers.substance import substance_of
 from smtcheck.solvers.task import Excluded, Exhausted, Finding, Found, Task, Undecided
 from smtcheck.spec.model import Claim, Length, Redundancy
@@ -21,8 +21,7 @@ def decide(claim: Claim, n: Length, engine: str, folder: Path, seconds: float, c
     if n == "all":
         engine, finding = every_length.solve(claim, engine, folder, seconds, cores)
     else:
-        only_short = all(length != "all" and length <= strategy.SHORT for length in claim.lengths)
-        engine, finding = strategy.solve(Task(claim.statement, n, folder, seconds, cores), engine, only_short)
+        engine, finding = auto.solve(Task(claim.statement, n, folder, seconds, cores), engine, claim.lengths)
     solved = monotonic()
     blank = Result(claim.id, n, "unknown", engine, solve_seconds=round(solved - started, 4))
     try:

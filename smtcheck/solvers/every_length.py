@@ -10,7 +10,8 @@ from smtcheck.codes.membership import defined_lengths, is_defined_for
 from smtcheck.errors import OutOfReachError
 from smtcheck.kernel.rules import Lengths
 from smtcheck.kernel.witness import about_words
-from smtcheck.solvers import enumeration, sat, strategy
+from smtcheck.solvers import auto, enumeration, sat
+from smtcheck.solvers.engines import attempt
 from smtcheck.solvers.invariant import engine as invariant
 from smtcheck.solvers.stretch import replays
 from smtcheck.solvers.task import Excluded, Exhausted, Finding, Found, Task, Undecided
@@ -34,7 +35,7 @@ def solve(claim: Claim, engine: str, folder: Path, seconds: float, cores: int) -
     if engine not in ("auto", "invariant"):
         # An exact engine can still refute.
         for n in short[:9]:
-            if isinstance(finding := strategy.solve(task(n), engine)[1], Found):
+            if isinstance(finding := auto.solve(task(n), engine)[1], Found):
                 return engine, finding
         return engine, Undecided(f"{engine} takes one length at a time, and found no counterexample up to n = {n}")
 
@@ -72,7 +73,7 @@ def _with_short_lengths(closed: invariant.Closed, tasks: list[Task], deadline: f
         if not is_defined_for(task.statement.code, task.n):
             findings.append(None)
             continue
-        finding = strategy.solve(replace(task, seconds=deadline - time.monotonic()), "auto")[1]
+        finding = auto.solve(replace(task, seconds=deadline - time.monotonic()), "auto")[1]
         if isinstance(finding, Found):
             return finding
         if isinstance(finding, Undecided):
@@ -96,7 +97,7 @@ def _look(task: Task) -> tuple[str, Finding]:
     """A quick search for a counterexample, with no certificate."""
     is_list = isinstance(task.statement, ListBound)
     if is_list and enumeration.estimated_seconds(task.statement, task.n, task.cores) <= _QUICK_ENUMERATION:
-        finding = strategy.attempt(lambda: enumeration.solve(task))
+        finding = attempt(enumeration.solve, task)
         if not isinstance(finding, Undecided):
             return "enumerate", finding
-    return "sat", strategy.attempt(lambda: sat.search(task.statement, task.n, _CONFLICTS))
+    return "sat", attempt(lambda task: sat.search(task.statement, task.n, _CONFLICTS), task)

@@ -1,10 +1,9 @@
 """Look for an example that a claim which holds is not hollow."""
 
 from collections import defaultdict
-from itertools import combinations, islice, product
+from itertools import combinations, compress, islice, product
 
-from smtcheck.codes.checksums import residues
-from smtcheck.codes.membership import defined_lengths, is_admitted
+from smtcheck.codes.membership import defined_lengths
 from smtcheck.codes.words import symbol_names, word_text
 from smtcheck.errors import InputError, OutOfReachError
 from smtcheck.kernel.substance import (
@@ -49,8 +48,9 @@ def substance_of(claim: Claim, n: Length) -> Substance:
             return found
         hollow.append(found)
     if {found.status for found in hollow} == {"vacuous"}:
+        skipping = " for which the code is defined" * bool(statement.code.defined_for)
         why = hollow[-1].note.removeprefix("at this n ")
-        return Substance("vacuous", f"at every n from {lengths[0]} to {lengths[-1]}, {why}")
+        return Substance("vacuous", f"at every n from {lengths[0]} to {lengths[-1]}{skipping}, {why}")
     return Substance("unchecked", f"no example of its premises was found up to n = {lengths[-1]}")
 
 
@@ -99,16 +99,24 @@ def _of_list(bound: ListBound, n: int, counting: bool = True) -> Substance:
 
 def _among_short_words(bound: ListBound, n: int) -> Found | Exhausted | Undecided | str:
     """A large class, or why the claim is vacuous. The first positions vary fastest, so that sums coincide soonest."""
-    code, budget = bound.code, _SYMBOLS_READ // n
-    classes: dict[tuple[int, ...], list[Word]] = defaultdict(list)
-    for word in (symbols[::-1] for symbols in islice(product(range(code.alphabet), repeat=n), budget)):
-        if is_admitted(code, word):
-            (members := classes[residues(code, word)]).append(word)
-            chosen = members[-bound.size - 1 :]
+    import numpy as np
+
+    from smtcheck.vectors.batches import Residues
+    from smtcheck.vectors.columns import label_rows
+
+    code, classes = bound.code, defaultdict[int, list[Word]](list)
+    words = [symbols[::-1] for symbols in islice(product(range(code.alphabet), repeat=n), _SYMBOLS_READ // n)]
+    try:
+        admitted, columns = Residues(code, n).of_rows(np.array(words, np.int8))
+    except OutOfReachError:
+        return Undecided("")
+    for word, label in compress(zip(words, label_rows(columns, len(words))[0].tolist(), strict=True), admitted):
+        classes[label].append(word)
+        if len(chosen := classes[label][-bound.size - 1 :]) > bound.size:
             example = Witness(n, tuple(word_text(member, code) for member in chosen))
-            if len(chosen) > bound.size and channel_acts(bound, n, example):
+            if channel_acts(bound, n, example):
                 return Found(example)
-    if code.alphabet**n > budget:
+    if code.alphabet**n > len(words):
         return Undecided("")
     if not classes:
         return _NO_WORD

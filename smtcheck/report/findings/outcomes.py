@@ -49,7 +49,7 @@ def why_vacuous(claim: Claim, results: Iterable[Result]) -> str:
         return "its premises cannot hold"
     reasons, reach = [], ""
     for note in (plain(r.substance.note) for r in results if r.substance and substance(r) == "vacuous"):
-        where = re.match(r"at this n |at every n from \d+ to (\d+), |", note)
+        where = re.match(r"at this n |at every n from \d+ to (\d+)[a-z ]*, |", note)
         assert where is not None
         reasons.append(note[where.end() :])
         reach = f" (probed up to n = {where[1]})" if where[1] else reach

@@ -12,6 +12,7 @@ from oxidd.util import BooleanOperator
 from smtcheck.encoders.automaton.circuit import Bit
 from smtcheck.encoders.automaton.machine import Machine
 from smtcheck.errors import OutOfReachError
+from smtcheck.solvers.allowance import check_time
 
 _NODE_CAPACITY = 1 << 24
 _CACHE_ENTRIES = 1 << 18
@@ -51,6 +52,7 @@ class Reachable:
         self.final = self.states & self.function(machine.final)
 
     def _bounded(self, diagram: BDDFunction, slack: int) -> BDDFunction:
+        check_time()
         if diagram.node_count() > slack * self._node_limit:
             raise OutOfReachError(f"its states need a decision diagram of more than {self._node_limit} nodes")
         return diagram

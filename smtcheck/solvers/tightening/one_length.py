@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 from itertools import count, takewhile
 from math import log2, prod
 from pathlib import Path
@@ -15,7 +14,7 @@ from smtcheck.codes.words import parse_word
 from smtcheck.kernel.witness import about_words
 from smtcheck.results import Result, Witness
 from smtcheck.solvers import enumeration
-from smtcheck.solvers.strategy import attempt
+from smtcheck.solvers.engines import attempt
 from smtcheck.solvers.stretch import stretched_witness
 from smtcheck.solvers.task import Exhausted, Found, Task
 from smtcheck.solvers.tightening.outcome import Saving, TightenedCheck
@@ -120,7 +119,7 @@ class _Search:
             return chosen in self._working
         for claim in self._claims:
             task = Task(about_words(with_moduli(claim, _texts(chosen))), self._n, self._folder)
-            finding = attempt(partial(enumeration.solve, task))
+            finding = attempt(enumeration.solve, task)
             if isinstance(finding, Found):
                 self._remember(claim, finding.witness)
             if not isinstance(finding, Exhausted):

@@ -1,0 +1,34 @@
+"""A share of processor time for one search. The search looks at the clock now and then, and stops itself.
+
+Processor time, and not the wall clock, so that a busy machine takes the same course as an idle one.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from math import inf
+from time import process_time
+
+_end = ContextVar("end", default=inf)
+
+
+class OutOfTimeError(Exception):
+    """The share is used up. Unlike a limit on size, this says nothing of a later try, so it is never remembered."""
+
+
+@contextmanager
+def allowance(seconds: float) -> Iterator[None]:
+    token = _end.set(min(_end.get(), process_time() + seconds))
+    try:
+        yield
+    finally:
+        _end.reset(token)
+
+
+def is_timed() -> bool:
+    return _end.get() < inf
+
+
+def check_time() -> None:
+    if process_time() > _end.get():
+        raise OutOfTimeError

@@ -1,0 +1,117 @@
+"""`auto`: a list of attempts, each with a condition and a share of the time. The first answer stands.
+
+Nobody can tell in advance whether an invariant or a SAT proof will come sooner, so the two take turns with growing
+shares. Enumeration's time can be estimated, but it leaves no certificate: the others get about twice that time first.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from math import inf
+from time import monotonic, process_time
+
+from smtcheck.solvers import enumeration, sat
+from smtcheck.solvers.allowance import OutOfTimeError, allowance
+from smtcheck.solvers.engines import SEARCHES, Search, attempt, by_invariant, by_padding
+from smtcheck.solvers.invariant.engine import QUICK
+from smtcheck.solvers.task import Finding, Task, Undecided
+from smtcheck.spec.model import Length, ListBound, Step
+
+_SHORT = 10  # up to here an exact search is about as quick as any trick
+_SMALL_WORDS = 1 << 14
+_LEAST_PATIENCE, _PATIENCE_WHEN_SMALL = 1.5, 30.0  # seconds
+
+
+class _Case:
+    """What the conditions and the shares go by. `lengths` are all those at which the run asks for this claim."""
+
+    def __init__(self, task: Task, lengths: Sequence[Length]) -> None:
+        self.task, self.lengths = task, lengths
+        self._deadline, self._began = monotonic() + task.seconds, process_time()
+
+    @property
+    def seconds_left(self) -> float:
+        return self._deadline - monotonic()
+
+    @property
+    def is_short_step(self) -> bool:
+        step = self.task.statement
+        only_short = all(n != "all" and n <= _SHORT for n in (self.task.n, *self.lengths))
+        return isinstance(step, Step) and (only_short or not (step.words or step.variables))
+
+    @property
+    def is_small(self) -> bool:
+        """A certificate is then nearly always in reach, and worth a wait."""
+        statement, n = self.task.statement, self.task.n
+        if isinstance(statement, ListBound):
+            return statement.reads == 1 and statement.code.alphabet**n <= _SMALL_WORDS
+        return n <= _SHORT
+
+    @property
+    def sharers(self) -> float:
+        """One invariant serves every length, and `all` needs it anyway."""
+        return inf if "all" in self.lengths else max(len(self.lengths), 1)
+
+    @cached_property
+    def enumeration_seconds(self) -> float:
+        return enumeration.estimated_seconds(self.task.statement, self.task.n, self.task.cores)
+
+    @property
+    def can_enumerate(self) -> bool:
+        return self.enumeration_seconds <= 2 * self.seconds_left
+
+    @property
+    def patience(self) -> float:
+        """How much longer a certificate is sought, before enumeration or the last search takes over."""
+        wanted = max(2 * self.enumeration_seconds, _PATIENCE_WHEN_SMALL if self.is_small else _LEAST_PATIENCE)
+        reserved = 1.5 * self.enumeration_seconds if self.can_enumerate else 0
+        return min(wanted - (process_time() - self._began), (self.seconds_left - reserved) / 2)
+
+
+@dataclass(frozen=True)
+class _Attempt:
+    engine: str
+    search: Search
+    seconds: Callable[[_Case], float]
+    when: Callable[[_Case], bool] = lambda case: True
+
+
+def _up_to(seconds: float) -> Callable[[_Case], float]:
+    return lambda case: min(seconds, case.patience)
+
+
+_quick_invariant = partial(by_invariant, node_limit=QUICK)
+_ATTEMPTS = (
+    _Attempt("sat", sat.solve, lambda case: min(5, case.seconds_left / 4), lambda case: case.is_short_step),
+    _Attempt("invariant", _quick_invariant, lambda case: min(case.sharers, case.seconds_left / 4)),
+    _Attempt("sat", by_padding, _up_to(2), lambda case: case.task.n > _SHORT and case.enumeration_seconds > 5),
+    _Attempt("sat", sat.solve, _up_to(2)),
+    _Attempt("invariant", _quick_invariant, _up_to(4)),
+    _Attempt("sat", sat.solve, _up_to(12), lambda case: not case.is_small),
+    _Attempt("sat", by_padding, _up_to(30), lambda case: case.enumeration_seconds > 30),
+    _Attempt("invariant", by_invariant, _up_to(25), lambda case: case.enumeration_seconds > 30),
+    _Attempt("sat", sat.solve, _up_to(60), lambda case: not case.is_small),
+    _Attempt("invariant", by_invariant, _up_to(inf), lambda case: case.enumeration_seconds > 30),
+    _Attempt("sat", sat.solve, _up_to(inf), lambda case: case.is_small),
+    _Attempt("enumerate", enumeration.solve, lambda case: inf, lambda case: case.can_enumerate),
+    _Attempt("sat", sat.solve, lambda case: inf),
+)
+
+
+def solve(task: Task, engine: str, lengths: Sequence[Length] = ()) -> tuple[str, Finding]:
+    """The engine that answered, and its answer."""
+    if engine != "auto":
+        return engine, attempt(SEARCHES[engine], task)
+    case, reasons = _Case(task, lengths), dict[Search, str]()
+    for stage in _ATTEMPTS:
+        if stage.search not in reasons and stage.when(case) and (seconds := stage.seconds(case)) > 0:
+            try:
+                with allowance(seconds):
+                    finding = attempt(stage.search, replace(task, seconds=case.seconds_left))
+            except OutOfTimeError:
+                continue
+            if not isinstance(finding, Undecided):
+                return stage.engine, finding
+            reasons[stage.search] = finding.reason
+    hint = reasons.get(by_invariant) or reasons.get(_quick_invariant)
+    return "sat", Undecided("\n".join(filter(None, [reasons.get(sat.solve, "the time ran out"), hint])))
