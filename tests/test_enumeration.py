@@ -217,3 +217,9 @@ def test_one_compilation_serves_every_spec():
     assert_largest_list(bound_of("tenengolts"), 4, 1)
     assert_largest_list(bound_of("scn"), 7, 2)
     assert len(compiled.sieve_classes.dispatcher.signatures) == 1
+
+
+def test_huge_error_balls_are_made_for_only_a_few_words_of_a_claim_that_is_far_from_true():
+    bound = make_spec([("i * x[i]", "n + 1")], [{"deletions": 8}]).claims[0].statement
+    replay(bound, find_list(bound, 22, 1))
+    assert strategy.choose(bound, 22, 1).balls.rows_made < 10**7

@@ -11,7 +11,7 @@ from smtcheck.spec.arithmetic import OPERATIONS, UndefinedError
 from smtcheck.spec.functions import xor
 from smtcheck.spec.lowering import lower_membership, lower_on_word
 from smtcheck.spec.model import Code
-from smtcheck.spec.syntax import Agree, Apply, Expr, Fold, Name, Num, Op, Symbol
+from smtcheck.spec.syntax import Agree, Apply, Expr, Fold, Name, Num, Op, Symbol, free_names
 from smtcheck.vectors.graph import Graph, Node, Term, Total, bounds, inputs_of
 
 BUDGET = 600_000
@@ -167,7 +167,7 @@ class Unroller:
         op, neutral = {"sum": ("+", 0), "all": ("and", 1), "any": ("or", 0)}[fold.kind]
         total: Term = neutral
         # Starting from the end that stays put lets the sums over 1..i, or over i..n, share their parts.
-        for position in span if isinstance(fold.low, Num) else reversed(span):
+        for position in span if free_names(fold.low) <= {"n"} else reversed(span):
             outside = make("or", make("<", position, low.term), make("<", high.term, position))
             body = self.value(fold.body, {**names, fold.variable: position})
             term = body.term if fold.kind == "sum" else self.graph.truth(body.term)

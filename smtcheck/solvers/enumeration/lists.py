@@ -28,8 +28,9 @@ def find_list(bound: ListBound, n: int, cores: int, method: Method | None = None
         return search(sieve.kept(entries, strategy.paired, compiled=strategy.method == "compiled"))
 
     # A claim that is far from true fails among a few words, which saves listing the rest.
-    if strategy.tried_first and (witness := search(sample_entries(bound.code, n, strategy.tried_first))):
-        return witness
+    for most in sorted({strategy.tried_first >> shift for shift in range(0, 16, 4)} - {0}):
+        if witness := search(sample_entries(bound.code, n, most)):
+            return witness
     for entries in sorted_passes(bound.code, n, cores, strategy.codewords):
         pieces = whole_classes(entries, word_bits, PIECES.get(strategy.method, strategy.at_once))
         if witness := first_answer(

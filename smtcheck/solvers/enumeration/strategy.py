@@ -41,7 +41,7 @@ class Strategy:
     seconds: float = 0
     method: Method = "balls"
     paired: int = 0  # the sieve leaves larger classes alone
-    tried_first: int = 0  # so many words
+    tried_first: int = 0  # at most so many words
 
     @property
     def room(self) -> int:
