@@ -4,16 +4,15 @@ import hashlib
 import json
 from contextlib import nullcontext
 from dataclasses import replace
-from types import SimpleNamespace
 
 import pytest
 from spec_samples import VT, changed, refusal
 
 import smtcheck
+from smtcheck.algebra.definedness import doubt_about_values
 from smtcheck.algebra.lengths import Lengths
 from smtcheck.codes.checksums import checksums
 from smtcheck.errors import InputError
-from smtcheck.kernel.invariant import doubt_about_values
 from smtcheck.spec.loader import bundled_text, load_spec, spec_from_text
 
 PAPER = """\
@@ -192,6 +191,5 @@ def test_a_range_may_run_far_past_the_word_where_its_term_is_zero(tmp_path):
 )
 def test_all_is_not_proved_while_some_length_passes_a_limit(lines):
     statement = with_check(lines).claim("main").statement
-    system = SimpleNamespace(opaque_moduli=[], provisos=set())
-    assert "limit" in doubt_about_values(statement, system, Lengths(2, onwards=True))
-    assert doubt_about_values(with_check('term = "1 - x[i]"').claim("main").statement, system, Lengths(2, True)) is None
+    assert "limit" in doubt_about_values(statement, Lengths(2, onwards=True))
+    assert doubt_about_values(with_check('term = "1 - x[i]"').claim("main").statement, Lengths(2, True)) is None

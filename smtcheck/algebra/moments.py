@@ -54,15 +54,15 @@ def as_polynomial(expr: Expr, first: int | None = None) -> Polynomial:
     return combination.get(_ONE, Polynomial())
 
 
-def divides_exactly(quotient: Expr, first: int | None) -> bool:
-    return quotient not in _combination(quotient, first)
+def divides_exactly(dividend: Expr, divisor: int, first: int | None) -> bool:
+    return all((factor * Fraction(1, divisor)).is_integer_valued() for factor in _combination(dividend, first).values())
 
 
 def _offset(expr: Expr, base: Polynomial) -> int | None:
     """c, if the expression is base + c."""
     combination = _combination(expr, None)
     difference = (combination.get(_ONE, Polynomial()) - base).constant
-    return int(difference) if combination.keys() <= {_ONE} and difference is not None else None
+    return int(difference) if combination.keys() <= {_ONE} and difference is not None and not difference % 1 else None
 
 
 def _parts(fold: Fold) -> list[tuple[Polynomial, Expr, int, int]]:
@@ -103,7 +103,7 @@ def _times(left: _Combination, right: _Combination) -> _Combination:
 
 
 def _combination(expr: Expr, first: int | None) -> _Combination:
-    """Equal to the expression wherever `HERE` is at least `first`; everywhere, if that is None."""
+    """Equal to the expression wherever that has a value and `HERE` is at least `first`, if there is a `first`."""
 
     def part(inner: Expr) -> _Combination:
         return _combination(inner, first)
@@ -124,9 +124,10 @@ def _combination(expr: Expr, first: int | None) -> _Combination:
             return _times(part(operand), {_ONE: lift(-1)})
         case Op("*", (left, right)):
             return _times(part(left), part(right))
-        case Op("/" | "//", (left, right)) if divisor := constant(right):
+        case Op("/" | "//" as sign, (left, right)) if divisor := constant(right):
             quotient = _times(part(left), {_ONE: lift(Fraction(1, divisor))})
-            if all(factor.is_integer_valued() for factor in quotient.values()):
+            is_exact = sign == "/" and quotient.keys() <= {_ONE}  # or else it has no value
+            if is_exact or all(factor.is_integer_valued() for factor in quotient.values()):
                 return quotient
         case Op("^", (left, right)) if (power := constant(right)) is not None and 0 <= power <= _DEGREE_LIMIT:
             if (base := part(left)).keys() <= {_ONE}:

@@ -6,17 +6,17 @@ provided that every check has a value for every word.
 """
 
 from dataclasses import fields
-from functools import lru_cache
 
-from smtcheck.algebra.definedness import provisos, sequence_provisos
+from smtcheck.algebra.definedness import sums_have_values
 from smtcheck.algebra.lengths import Lengths
 from smtcheck.algebra.moments import HERE, as_polynomial, never_negative
 from smtcheck.algebra.polynomial import Polynomial, lift
+from smtcheck.algebra.ranges import Ranges
 from smtcheck.codes.checksums import moduli
 from smtcheck.errors import OutOfReachError
 from smtcheck.spec.lowering import lower_on_word
 from smtcheck.spec.model import Check, Code
-from smtcheck.spec.syntax import Expr, Fold, Name, Num, Op, Symbol, is_condition, op, substitute, walk
+from smtcheck.spec.syntax import Expr, Name, Num, Op, Symbol, is_condition, op, substitute, walk
 
 # Anything more that a code may say, such as a constraint or a fixed residue, leaves words out of the classes.
 _OF_A_CODE = {"alphabet", "exclude_constant", "checks", "sequences", "definitions", "defined_for", "symbols"}
@@ -37,8 +37,8 @@ def require_understood(code: Code, exactly: bool = False) -> None:
 def class_factors(code: Code, lengths: Lengths) -> list[Polynomial]:
     """For each check, a polynomial in n whose values are whole, positive, and at least its number of residues."""
     require_understood(code)
-    for divisor in _divisors(code):
-        _require_positive(divisor, lengths, f"the divisor {divisor}")
+    ranges = Ranges(code, lengths)
+    sums_have_values(code, ranges, ranges.start)
     factors = []
     for number, check in enumerate(code.checks):
         try:
@@ -58,26 +58,16 @@ def class_factors(code: Code, lengths: Lengths) -> list[Polynomial]:
 
 def whole_polynomial(expr: Expr, lengths: Lengths) -> Polynomial:
     """The polynomial in n that an expression in whole numbers equals."""
-    for divisor in provisos(expr):
-        _require_positive(divisor, lengths, f"the divisor {divisor}")
-    return as_polynomial(expr)
+    polynomial, ranges = as_polynomial(expr), Ranges(Code(), lengths)
+    if any(isinstance(node, Symbol) for node in walk(expr)):
+        raise OutOfReachError("it is not a polynomial")
+    ranges.of(expr, ranges.start)
+    return polynomial
 
 
 def _require_positive(value: Polynomial, lengths: Lengths, name: str) -> None:
     if lengths.sign(value) <= 0:
         raise OutOfReachError(f"{name} is not evidently positive")
-
-
-@lru_cache(maxsize=64)
-def _divisors(code: Code) -> tuple[Polynomial, ...]:
-    """Where these are positive, every sum has a value."""
-    found = list(sequence_provisos(code))
-    for check in code.checks:
-        try:
-            found += provisos(Fold("sum", "i", *_lowered(code, check)))
-        except OutOfReachError as cause:
-            raise OutOfReachError(f"{check.name} may have no value: {cause}") from None
-    return tuple(found)
 
 
 def _lowered(code: Code, check: Check) -> tuple[Expr, Expr, Expr]:

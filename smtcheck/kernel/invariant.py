@@ -7,16 +7,15 @@ rules show that, at the lengths claimed, words of one code have no such profile.
 
 import hashlib
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from smtcheck.algebra.definedness import doubt_about_values
 from smtcheck.algebra.facts import Facts, Profile
 from smtcheck.algebra.lengths import Lengths
-from smtcheck.codes.checksums import moduli
-from smtcheck.codes.reach import limit_passed
 from smtcheck.encoders.automaton.obligations import admits_a_survivor, fails_at_the_start, is_not_preserved
-from smtcheck.encoders.automaton.system import Shape, System, build_system
+from smtcheck.encoders.automaton.system import Shape, build_system
 from smtcheck.errors import EvidenceError, OutOfReachError
 from smtcheck.kernel.refutation import Checked, check_refutation, open_inside
 from smtcheck.kernel.rules import excludes
@@ -30,8 +29,7 @@ _LARGEST_CAP = 255
 class _Closure:
     """What the proofs establish, and a hash of the files as they were then."""
 
-    system: System
-    shortest: int
+    shape: Shape
     excluded: frozenset[tuple[Facts, Profile]]
     checked: Checked
     digest: bytes
@@ -47,9 +45,11 @@ def check_invariant(statement: Statement, lengths: Lengths, name: object, folder
     closure = _accepted.get((statement, name))
     if closure is None or closure.digest != _digest(folder, closure.checked.files):
         closure = _accepted[statement, name] = _check_closure(statement, name, folder)
-    if lengths.least < closure.shortest:
-        raise EvidenceError(f"{name} covers only the lengths from {closure.shortest}")
-    if doubt := doubt_about_values(statement, closure.system, lengths):
+    if lengths.least < closure.shape.shortest:
+        raise EvidenceError(f"{name} covers only the lengths from {closure.shape.shortest}")
+    if closure.shape.length is not None and lengths != Lengths(closure.shape.length, onwards=False):
+        raise EvidenceError(f"{name} covers only the length {closure.shape.length}")
+    if doubt := doubt_about_values(statement, lengths):
         raise EvidenceError(doubt)
     for facts, profile in closure.excluded:
         if not excludes(facts, profile, lengths):
@@ -58,30 +58,17 @@ def check_invariant(statement: Statement, lengths: Lengths, name: object, folder
     return closure.checked
 
 
-def doubt_about_values(statement: Statement, system: System, lengths: Lengths) -> str | None:
-    """Why the statement might have no value at one of these lengths, if it might."""
-    if system.opaque_moduli:
-        if lengths.onwards:
-            return f"the modulus of {system.opaque_moduli[0]} is no polynomial, so it may not be positive for every n"
-        moduli(statement.code, lengths.least)
-    for n in (lengths.least, limits.CHECK_LENGTH) if lengths.onwards else ():
-        if passed := limit_passed(statement, n):
-            return passed
-    doubtful = sorted(str(value) for value in system.provisos if lengths.sign(value) <= 0)
-    return f"the divisor {doubtful[0]} is not evidently positive" if doubtful else None
-
-
 def _check_closure(statement: Statement, name: str, folder: Path) -> _Closure:
     try:
         document = json.loads(_read(folder, name))
         shape, proofs = Shape(**document["shape"]), [document["proofs"][key] for key in ("start", "step", "end")]
+        shape = replace(shape, omitted=tuple(shape.omitted))
         forbidden = [list(pattern) for pattern in document["forbidden"]]
         excluded = tuple(tuple(Profile(*profile) for profile in profiles) for profiles in document["excluded"])
     except (ValueError, TypeError, KeyError, RecursionError):
         raise EvidenceError(f"{name} is not an invariant") from None
-    numbers = [shape.cap, shape.shortest, shape.words, *(k for ps in excluded for p in ps for k in p if k is not None)]
-    least_words = 2 if isinstance(statement, ListBound) else 0
-    if not _integers(numbers) or not 1 <= shape.cap <= _LARGEST_CAP or shape.words < least_words or shape.shortest < 2:
+    numbers = [k for profiles in excluded for profile in profiles for k in profile if k is not None]
+    if not _integers(numbers) or not _is_valid(shape, statement):
         raise EvidenceError(f"{name} has an invalid shape or profile")
     try:
         system = build_system(statement, shape)
@@ -101,7 +88,19 @@ def _check_closure(statement: Statement, name: str, folder: Path) -> _Closure:
     checked += check_refutation(admits_a_survivor(system, forbidden, excluded), folder, proofs[2])
     pairs = zip(system.monitors, excluded, strict=True)
     claims = frozenset((monitor.facts, profile) for monitor, profiles in pairs for profile in profiles)
-    return _Closure(system, shape.shortest, claims, checked, _digest(folder, checked.files))
+    return _Closure(shape, claims, checked, _digest(folder, checked.files))
+
+
+def _is_valid(shape: Shape, statement: Statement) -> bool:
+    length = limits.MIN_LENGTH if shape.length is None else shape.length
+    return (
+        _integers([shape.cap, shape.shortest, shape.words, length, *shape.omitted])
+        and type(shape.windows) is bool
+        and 1 <= shape.cap <= _LARGEST_CAP
+        and shape.words >= (2 if isinstance(statement, ListBound) else 0)
+        and shape.shortest >= limits.MIN_LENGTH
+        and limits.MIN_LENGTH <= length <= limits.CHECK_LENGTH
+    )
 
 
 def _integers(values: list[Any]) -> bool:

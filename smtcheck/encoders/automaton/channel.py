@@ -57,7 +57,7 @@ class Received(NamedTuple):
 
 def share_received_words(
     tracks: Tracks, senders: dict[str, list[Transducer]], count: int, guard_stream: GuardStream
-) -> None:
+) -> list[Received]:
     """Add the words, and keep the runs in which all of them can be received as each of `count` different words."""
     machine, circuit = tracks.machine, tracks.machine.circuit
     paths = {word: [part for table in tables for part in _paths(table)] for word, tables in senders.items()}
@@ -81,6 +81,7 @@ def share_received_words(
             machine.rules.append(circuit.either(*going_on, _between_ends(tracks) ^ 1))
     for first, second in pairwise(received):
         _keep_in_order(tracks, first, second)
+    return received
 
 
 def _between_ends(tracks: Tracks) -> Bit:
@@ -155,9 +156,9 @@ def _paths(transducer: Transducer) -> tuple[_Paths, ...]:
     places, moves = list(starts), []
     for place in places:
         for (state, reads, writes, guards), pairs in arriving[place.state].items():
-            target = _Place(state, place.lag + reads - writes)
-            moves.append(_Move(place, target, reads, tuple(sorted(guards, key=repr)), frozenset(pairs)))
-            places += [target] * (target not in places)
+            earlier = _Place(state, place.lag + reads - writes)
+            moves.append(_Move(place, earlier, reads, tuple(sorted(guards, key=repr)), frozenset(pairs)))
+            places += [earlier] * (earlier not in places)
         if abs(place.lag) > FARTHEST:
             raise OutOfReachError(f"the channel can shift a symbol by more than the limit of {FARTHEST} positions")
         if len(places) > _PLACE_LIMIT:
@@ -166,7 +167,7 @@ def _paths(transducer: Transducer) -> tuple[_Paths, ...]:
 
 
 def _in_order(moves: list[_Move]) -> list[_Move]:
-    sources = defaultdict(list)
+    sources: dict[_Place, list[_Place]] = defaultdict(list)
     for move in moves:
         sources[move.target] += [move.source] * (not move.reads)
     rank = {place: k for k, place in enumerate(TopologicalSorter(sources).static_order())}

@@ -1,23 +1,31 @@
 """Core expressions to bits of a machine.
 
 Inside a fold the bound name becomes `HERE`, the position being read, and values are streams (`live`). Outside, values
-are settled. Whatever has no finite-state meaning raises `OutOfReachError`.
+are settled. Whatever has no finite-state meaning raises `OutOfReachError`. An operation with no value gives 0:
+`algebra/definedness.py` shows, before anything counts as proved, that no such value is ever used.
 """
 
 from collections import defaultdict
-from functools import reduce
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial, reduce
 from itertools import product
+from math import prod
 
 from smtcheck.algebra.moments import HERE
 from smtcheck.encoders.automaton.circuit import FALSE, TRUE, Bit
 from smtcheck.encoders.automaton.counters import Counters
 from smtcheck.encoders.automaton.machine import Machine
 from smtcheck.encoders.automaton.projection import has_accepting_run
-from smtcheck.encoders.automaton.tracks import ORIGIN, Tracks
-from smtcheck.encoders.automaton.values import Form, Value, add, from_bit, gather, number, scale, select
-from smtcheck.errors import InputError, OutOfReachError
-from smtcheck.spec.arithmetic import OPERATIONS
-from smtcheck.spec.syntax import COMPARISONS, Expr, Fold, Name, Num, Op, Symbol, free_names, op, substitute, walk
+from smtcheck.encoders.automaton.residues import LARGEST_MODULUS, Residues
+from smtcheck.encoders.automaton.simplify import width
+from smtcheck.encoders.automaton.tracks import FARTHEST, LONGEST_COUNT, ORIGIN, Tracks
+from smtcheck.encoders.automaton.values import UNKNOWN, Form, Value, add, from_bit, gather, number, scale, select
+from smtcheck.errors import OutOfReachError
+from smtcheck.spec.arithmetic import OPERATIONS, PastLimitError, UndefinedError
+from smtcheck.spec.syntax import COMPARISONS, Apply, Expr, Fold, Name, Num, Op, Symbol, free_names, op, substitute, walk
+
+_CASE_LIMIT = 20_000
 
 
 class Compiler:
@@ -25,7 +33,11 @@ class Compiler:
         """Without `counters`, nothing is approximated: each bit has its exact meaning in every run."""
         self.machine, self.circuit, self.tracks, self._counters = machine, machine.circuit, tracks, counters
         self.small: dict[str, Value] = {}  # variables with a fixed, short range
+        self.length: int | None = None  # if set, the bits need to be right only for words of this length
+        self.wants_length = False
+        self._residues = Residues(tracks)
         self._values: dict[tuple[Expr, bool], Value] = {}
+        self._remainders: dict[tuple[Expr, int, bool], Value] = {}
 
     def holds(self, expr: Expr, live: bool = False) -> Bit:
         return self._is_zero(self.value(expr, live), live) ^ 1
@@ -60,9 +72,12 @@ class Compiler:
                 return self.value(op("max", operand, op("neg", operand)), live)
             case Op("min" | "max" as name, args):
                 return reduce(lambda a, b: self._extreme(name, a, b, live), (self.value(arg, live) for arg in args))
+            case Op("%", (dividend, divisor)) if modulus := self._small_modulus(divisor, live):
+                return self._remainder(dividend, modulus, live)
             case Op(name, args):
-                choices = product(*(self.value(arg, live).items() for arg in args))
-                return gather(circuit, ((_apply(name, a, b), circuit.both(s, t)) for (a, s), (b, t) in choices))
+                return self._applied(OPERATIONS[name], [self.value(arg, live) for arg in args], name)
+            case Apply(function, args):
+                return self._applied(function, [self.value(arg, live) for arg in args], "a table or a function")
             case Fold("any"):
                 return from_bit(circuit, self._exists(expr, live))
             case Fold("all", variable, low, high, body):
@@ -71,6 +86,56 @@ class Compiler:
 
     def _settled(self, bit: Bit, live: bool) -> Bit:
         return self.machine.freeze(bit) if live else bit
+
+    def _at_length(self, form: Form) -> Form:
+        """With the length for n, if that is known and the form has no other position."""
+        if [name for name, _ in form.positions] != ["n"]:
+            return form
+        self.wants_length = True
+        if self.length is None:
+            return form
+        return replace(form, constant=form.constant + form.positions[0][1] * self.length, positions=())
+
+    def _applied(self, function: Callable[..., int], args: list[Value], name: str) -> Value:
+        if prod(map(len, args)) > _CASE_LIMIT:
+            raise OutOfReachError(f"it applies {name} in more than the limit of {_CASE_LIMIT} cases")
+        alternatives = []
+        for choice in product(*(arg.items() for arg in args)):
+            forms = [form for form, _ in choice]
+            if name != "*" or not any(form.is_number for form in forms):
+                forms = list(map(self._at_length, forms))
+            alternatives.append((_apply(function, forms, name), self.circuit.all(bit for _, bit in choice)))
+        return gather(self.circuit, alternatives)
+
+    def _small_modulus(self, divisor: Expr, live: bool) -> int | None:
+        form, *others = map(self._at_length, self.value(divisor, live))
+        is_small = not others and form.is_number and 1 <= form.constant <= LARGEST_MODULUS
+        return form.constant if is_small and self._counters else None
+
+    def _remainder(self, expr: Expr, modulus: int, live: bool) -> Value:
+        """Each part is reduced as soon as it can be, so that positions and sums need not be bounded."""
+        if (key := (expr, modulus, live)) not in self._remainders:
+            self._remainders[key] = self._residues.reduced(self._congruent(expr, modulus, live), modulus)
+        return self._remainders[key]
+
+    def _congruent(self, expr: Expr, modulus: int, live: bool) -> Value:
+        def part(inner: Expr) -> Value:
+            return self._remainder(inner, modulus, live)
+
+        circuit = self.circuit
+        match expr:
+            case Op("+" | "-" | "neg") | Fold("sum"):
+                return self._linear(expr, live, modulus)
+            case Op("*", (left, right)):
+                return self._applied(OPERATIONS["*"], [part(left), part(right)], "*")
+            case Op("^", (base, Num(power) as exponent)) if power >= 0:
+                return self._applied(partial(pow, mod=modulus), [part(base), self.value(exponent)], "^")
+            case Op("/" | "//", (dividend, Num(divisor))) if 1 <= divisor * modulus <= LARGEST_MODULUS:
+                finer = self._remainder(dividend, divisor * modulus, live)
+                return self._applied(OPERATIONS["//"], [finer, number(divisor)], "//")
+            case Op("if", (condition, then, otherwise)):
+                return select(circuit, self.holds(condition, live), part(then), part(otherwise))
+        return gather(circuit, ((self._at_length(form), bit) for form, bit in self.value(expr, live).items()))
 
     def _extreme(self, name: str, left: Value, right: Value, live: bool) -> Value:
         circuit, alternatives = self.circuit, []
@@ -94,6 +159,8 @@ class Compiler:
         )
 
     def _at_most_zero(self, form: Form, live: bool) -> Bit:
+        if form.above or form.below or abs(form.constant) > FARTHEST or any(abs(k) > 1 for _, k in form.positions):
+            form = self._at_length(form)
         if not form.positions:
             if form.above if form.constant <= 0 else form.below:
                 return self.machine.input("unknown") if live else self.machine.register("unknown", start=None)
@@ -126,11 +193,25 @@ class Compiler:
 
     def _exists(self, fold: Fold, live: bool) -> Bit:
         if HERE in free_names(fold):
+            count = width(fold.low, fold.high)
+            if (
+                count
+                and self._counters
+                and HERE not in free_names(fold.body)
+                and width(Name(HERE), fold.low) is not None
+            ):
+                fails = self.holds(substitute(fold.body, fold.variable, fold.low), live=True) ^ 1
+                return self._throughout(fails, count) ^ 1
             return self.holds(Fold("sum", fold.variable, fold.low, fold.high, op("!=", fold.body, Num(0))), live)
         if any(isinstance(inner, Fold) and fold.variable in free_names(inner.body) for inner in walk(fold.body)):
             return self._settled(self._exists_by_subsets(fold), live)
         stream = self.holds(op("and", _in_range(fold), substitute(fold.body, fold.variable, Name(HERE))), live=True)
         return self._settled(self.machine.ever(stream), live)
+
+    def _throughout(self, stream: Bit, count: int) -> Bit:
+        if count > LONGEST_COUNT:
+            raise OutOfReachError(f"it has a window of {count} positions, and the limit is {LONGEST_COUNT}")
+        return self.machine.throughout(stream, count)
 
     def _exists_by_subsets(self, fold: Fold) -> Bit:
         if self._counters is None:
@@ -160,26 +241,38 @@ class Compiler:
         self.tracks.up_to(ORIGIN, -margin)
         return has_accepting_run(inner.machine, self.machine)
 
-    def _linear(self, expr: Expr, live: bool) -> Value:
+    def _linear(self, expr: Expr, live: bool, modulus: int | None = None) -> Value:
         """Sums of one direction share a counter: each may be unbounded while their difference is not."""
         circuit, total = self.circuit, number(0)
+
+        def plus(left: Value, right: Value, factor: int = 1) -> Value:
+            both = add(circuit, left, scale(circuit, right, factor))
+            return self._residues.reduced(both, modulus) if modulus else both
+
+        def value(part: Expr, live: bool) -> Value:
+            return self._remainder(part, modulus, live) if modulus else self.value(part, live)
+
         summands: dict[str, Value] = defaultdict(lambda: number(0))
         for factor, term in _terms(expr, 1):
             if isinstance(term, Fold) and term.kind == "sum":
                 direction, summand = self._summand(term)
-                summands[direction] = add(circuit, summands[direction], scale(circuit, summand, factor))
+                summands[direction] = plus(summands[direction], value(summand, True), factor)
             else:
-                total = add(circuit, total, scale(circuit, self.value(term, live), factor))
-        for direction, summand in summands.items():
+                total = plus(total, value(term, live), factor)
+        for direction, steps in summands.items():
             if self._counters is None:
                 raise OutOfReachError("it has a sum under nested quantifiers")
-            counter = self._counters.counter(summand, prefix=direction == "prefix")
-            whole = direction == "whole"
-            part = {form: self._settled(bit, live) for form, bit in counter.held.items()} if whole else counter.running
-            total = add(circuit, total, part)
+            if modulus:
+                running, held = self._residues.running_sum(steps, modulus, prefix=direction == "prefix")
+            else:
+                counter = self._counters.counter(steps, prefix=direction == "prefix")
+                running, held = counter.running, counter.held
+            total = plus(
+                total, {f: self._settled(b, live) for f, b in held.items()} if direction == "whole" else running
+            )
         return total
 
-    def _summand(self, fold: Fold) -> tuple[str, Value]:
+    def _summand(self, fold: Fold) -> tuple[str, Expr]:
         moving_low, moving_high = HERE in free_names(fold.low), HERE in free_names(fold.high)
         if HERE in free_names(fold.body) or (moving_low and moving_high):
             raise OutOfReachError("a sum or quantifier inside another depends on the outer position throughout")
@@ -194,7 +287,7 @@ class Compiler:
             direction, inside = (
                 ("suffix", op("<=", at, fold.high)) if moving_low else ("prefix", op(">=", at, fold.low))
             )
-        return direction, self.value(op("if", inside, substitute(fold.body, fold.variable, at), Num(0)), live=True)
+        return direction, op("if", inside, substitute(fold.body, fold.variable, at), Num(0))
 
 
 def _position(form: Form) -> tuple[str, int]:
@@ -218,15 +311,17 @@ def _terms(expr: Expr, factor: int) -> list[tuple[int, Expr]]:
     return [(factor, expr)]
 
 
-def _apply(name: str, left: Form, right: Form) -> Form:
-    if left.is_number and right.is_number:
+def _apply(function: Callable[..., int], forms: list[Form], name: str) -> Form:
+    if all(form.is_number for form in forms):
         try:
-            return Form(OPERATIONS[name](left.constant, right.constant))
-        except InputError as cause:
-            raise OutOfReachError(f"an operation may have no value: {cause}") from None
-    if name == "*" and (left.is_number or right.is_number):
-        return right.times(left.constant) if left.is_number else left.times(right.constant)
-    always_defined = name == "*" or (name in ("%", "//") and right.is_number and right.constant != 0)
-    if always_defined and not left.positions and not right.positions:
-        return Form(0, (), above=True, below=True)
-    raise OutOfReachError(f"it applies {name} to a quantity that grows with n")
+            return Form(function(*(form.constant for form in forms)))
+        except PastLimitError as cause:
+            raise OutOfReachError(str(cause)) from None
+        except UndefinedError:
+            return Form(0)
+    if name == "*" and any(form.is_number for form in forms):
+        times, other = sorted(forms, key=lambda form: not form.is_number)
+        return other.times(times.constant)
+    if any(form.positions for form in forms):
+        raise OutOfReachError(f"it applies {name} to a quantity that grows with n")
+    return UNKNOWN

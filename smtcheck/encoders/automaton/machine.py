@@ -77,6 +77,15 @@ class Machine:
 
         return self._once("ahead", stream, make)
 
+    def throughout(self, stream: Bit, width: int) -> Bit:
+        """The stream holds at i and at the next `width` - 1 positions. Right of the run's start, it is guessed."""
+        so_far, shorter = stream, TRUE
+        for count in range(1, width):
+            held = self.register(f"held {count} times", start=None)
+            self.initial.append(self.circuit.either(shorter, held ^ 1))
+            self.next[held], so_far, shorter = so_far, self.circuit.both(stream, held), held
+        return so_far
+
     def freeze(self, settled: Bit) -> Bit:
         def make() -> Bit:
             guess = self.register("guess", start=None)

@@ -14,7 +14,10 @@ _INLINED_LIMIT = 1_000
 
 
 def unfold_sequences(code: Code, expr: Expr) -> Expr:
-    """A sequence s[i] = s[i-1] + g(i) becomes a sum of g; one that never reads itself, its own formula."""
+    """A sequence s[i] = s[i-1] + g(i) becomes a sum of g; one that never reads itself, its own formula.
+
+    Reads of a sequence with any other recursion stay as they are.
+    """
     fresh, work = count(), count()
 
     def renamed(node: Expr) -> Expr:
@@ -40,7 +43,7 @@ def unfold_sequences(code: Code, expr: Expr) -> Expr:
             terms.remove(previous)
             value = _total(terms)
         if any(isinstance(part, Symbol) and part.sequence == sequence.name for part in walk(value)):
-            raise OutOfReachError(f"the sequence {sequence.name} is recursive, and not a running sum")
+            return node
         if is_running_sum:
             name = f"#s{next(fresh)}"
             return Fold("sum", name, Num(1), node.index, substitute(inlined(value), "i", Name(name)))

@@ -9,7 +9,8 @@ from smtcheck.encoders.automaton.values import Form, Value, gather
 from smtcheck.errors import OutOfReachError
 
 ORIGIN = "#0"  # position 0
-FARTHEST = 17
+FARTHEST = 17  # symbols are remembered over so many positions
+LONGEST_COUNT = 65  # and a position is counted off over so many
 
 
 class Tracks:
@@ -40,7 +41,7 @@ class Tracks:
         """The stream [i <= position + offset]."""
         owner, marker = self.markers[position]
         self.distances.append(abs(offset))
-        return _shifted(owner, marker, -offset, TRUE)
+        return _shifted(owner, marker, -offset, TRUE, LONGEST_COUNT)
 
     def at(self, position: str, offset: int) -> Bit:
         return self.machine.circuit.both(self.up_to(position, offset), self.up_to(position, offset - 1) ^ 1)
@@ -48,8 +49,12 @@ class Tracks:
     def symbol(self, word: str, offset: int) -> Value:
         """word[i + offset]."""
         circuit = self.machine.circuit
-        bits = [_shifted(self.machine, bit, offset, FALSE) for bit in self.words[word]]
+        bits = [_shifted(self.machine, bit, offset, FALSE, FARTHEST) for bit in self.words[word]]
         return gather(circuit, ((Form(symbol), circuit.spells(bits, k)) for k, symbol in enumerate(self.symbols[word])))
+
+    def differ(self, first: str, second: str) -> Bit:
+        circuit = self.machine.circuit
+        return circuit.all(map(circuit.same, self.words[first], self.words[second])) ^ 1
 
     def require_smaller(self, first: str, second: str, among: Bit = TRUE, unless: Bit = FALSE) -> None:
         """The words differ at a position where `among` holds, and at the rightmost one the first is the smaller."""
@@ -62,10 +67,10 @@ class Tracks:
         machine.final.append(circuit.either(decided, unless))
 
 
-def _shifted(owner: Machine, stream: Bit, offset: int, far_left: Bit) -> Bit:
+def _shifted(owner: Machine, stream: Bit, offset: int, far_left: Bit, limit: int) -> Bit:
     """The stream at position i + offset."""
-    if abs(offset) > FARTHEST:
-        raise OutOfReachError(f"it shifts a position by {abs(offset)}, and the limit is {FARTHEST}")
+    if abs(offset) > limit:
+        raise OutOfReachError(f"it shifts a position by {abs(offset)}, and the limit is {limit}")
     shift: Callable[[Bit, Bit], Bit] = owner.behind if offset > 0 else owner.ahead
     for _ in range(abs(offset)):
         stream = shift(stream, far_left)

@@ -38,6 +38,7 @@ class Form:
         return Form(self.constant * factor, tuple((name, k * factor) for name, k in self.positions), above, below)
 
 
+UNKNOWN = Form(0, (), above=True, below=True)
 # In a run that describes real words, exactly one alternative's bit is true.
 Value: TypeAlias = dict[Form, Bit]
 

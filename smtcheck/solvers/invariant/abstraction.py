@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from oxidd.bdd import BDDFunction
 
+from smtcheck.algebra.definedness import doubt_about_values
 from smtcheck.algebra.facts import Facts, Profile
 from smtcheck.algebra.lengths import Lengths
 from smtcheck.encoders.automaton.circuit import Bit
@@ -12,14 +13,16 @@ from smtcheck.encoders.automaton.obligations import Exclusions
 from smtcheck.encoders.automaton.profiles import Monitor
 from smtcheck.encoders.automaton.system import Shape, System, build_system
 from smtcheck.errors import OutOfReachError
-from smtcheck.kernel.invariant import doubt_about_values
 from smtcheck.kernel.rules import excludes
 from smtcheck.solvers.invariant.reachability import Reachable
 from smtcheck.spec.model import Statement
 
 
-def unused_checks(system: System) -> list[str]:
-    return [f"{name} is of no help: {why}." for name, why in system.unused.items()]
+def omissions(system: System) -> list[str]:
+    return [
+        *(f"{name} is of no help: {why}." for name, why in system.unused.items()),
+        *(f"The automaton leaves out {name}, wholly or in part: {why}." for name, why in system.left_out.items()),
+    ]
 
 
 class Abstraction:
@@ -29,7 +32,7 @@ class Abstraction:
         try:
             self.reachable = Reachable(self.system.machine, node_limit)
         except OutOfReachError as cause:
-            raise OutOfReachError("\n".join([f"{cause}.", *unused_checks(self.system)])) from None
+            raise OutOfReachError("\n".join([f"{cause}.", *omissions(self.system)])) from None
         self.profiles = [self.profiles_in(self.reachable.final, monitor) for monitor in self.system.monitors]
         self._survivors: dict[Exclusions, BDDFunction] = {}
 
@@ -71,8 +74,10 @@ class Abstraction:
         return self._survivors[excluded]
 
     def closes(self, lengths: Lengths, facts: Sequence[Facts] | None = None) -> bool:
-        covered = lengths.least >= self.shape.shortest and not doubt_about_values(self.statement, self.system, lengths)
-        return covered and not self.survivors(self.excluded(lengths, facts)).satisfiable()
+        if lengths.least < self.shape.shortest or (self.shape.length and lengths != Lengths(self.shape.length, False)):
+            return False
+        survivors = self.survivors(self.excluded(lengths, facts))
+        return not survivors.satisfiable() and not doubt_about_values(self.statement, lengths)
 
     def saturates(self) -> bool:
         """Whether some sum reaches the cap, so that a higher cap might show more."""

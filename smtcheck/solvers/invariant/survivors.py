@@ -1,20 +1,26 @@
 """Turn a surviving state into words, and say why the rules let it through."""
 
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 
+from smtcheck.algebra.definedness import doubt_about_values
 from smtcheck.algebra.facts import Profile
 from smtcheck.algebra.lengths import Lengths
-from smtcheck.codes.channel import ball
+from smtcheck.codes.membership import is_admitted
 from smtcheck.codes.words import word_text
 from smtcheck.encoders.automaton.circuit import Bit
+from smtcheck.encoders.automaton.conditions import Condition, conditions_of
 from smtcheck.encoders.automaton.profiles import Monitor
+from smtcheck.encoders.automaton.system import Shape
 from smtcheck.encoders.automaton.tracks import ORIGIN
-from smtcheck.kernel.invariant import doubt_about_values
+from smtcheck.errors import InputError
 from smtcheck.kernel.rules.bound import cannot_wrap, largest_difference
 from smtcheck.results import Witness
-from smtcheck.solvers.invariant.abstraction import Abstraction, unused_checks
+from smtcheck.solvers.invariant.abstraction import Abstraction, omissions
 from smtcheck.solvers.task import list_witness, step_witness
-from smtcheck.spec.model import Step
+from smtcheck.spec.model import ListBound, Step, Word
+from smtcheck.transducer.walks import align
 
 
 @dataclass(frozen=True)
@@ -23,6 +29,8 @@ class Survivor:
 
     candidate: Witness | None
     explanation: str
+    length: int = 0
+    unmet: tuple[int, ...] = ()  # the omitted conditions on codewords that might rule these words out
 
 
 def shortest_survivor(abstraction: Abstraction, lengths: Lengths) -> Survivor:
@@ -30,7 +38,7 @@ def shortest_survivor(abstraction: Abstraction, lengths: Lengths) -> Survivor:
     circuit, tracks = system.machine.circuit, system.tracks
     survivors = abstraction.survivors(abstraction.excluded(lengths))
     if not survivors.satisfiable():
-        doubt = doubt_about_values(abstraction.statement, system, lengths)
+        doubt = doubt_about_values(abstraction.statement, lengths)
         return Survivor(None, f"The invariant closes, but {doubt}.")
     *steps, end = reachable.shortest_run(survivors)
 
@@ -42,24 +50,33 @@ def shortest_survivor(abstraction: Abstraction, lengths: Lengths) -> Survivor:
 
     origin = passed(ORIGIN)
     n = passed("n") - origin
-    words = {
-        name: tuple(sum(bit << place for place, bit in enumerate(bits)) for bits in values(tracks.words[name]))[
-            origin:
-        ][:n]
-        for name in system.words
-    }
+
+    def track(name: str, first: int, last: int) -> Word:
+        numbers = [sum(bit << place for place, bit in enumerate(bits)) for bits in values(tracks.words[name])]
+        held = dict(enumerate(numbers, 1 - origin))
+        return tuple(tracks.symbols[name][held.get(i, 0)] for i in range(first, last + 1))
+
+    words = {name: track(name, 1, n) for name in system.words}
     statement = abstraction.statement
     candidate = None
-    if isinstance(statement, Step):
-        chosen = {
-            v.name: next(form.constant for form, bit in system.small[v.name].items() if circuit.assign([bit], end)[0])
-            if v.name in system.small
-            else passed(v.name) - origin
-            for v in statement.variables
-        }
-        candidate = step_witness(statement, n, list(words.values()), chosen)
-    elif shared := set.intersection(*(ball(w, statement.channels, statement.code) for w in words.values())):
-        candidate = list_witness(statement, list(words.values()), sorted(shared)[: statement.reads])
+    # At their own length, which may not be one of those claimed, the statement need not have a value.
+    with suppress(InputError):
+        if isinstance(statement, Step):
+            chosen = {
+                v.name: next(f.constant for f, bit in system.small[v.name].items() if circuit.assign([bit], end)[0])
+                if v.name in system.small
+                else passed(v.name) - origin
+                for v in statement.variables
+            }
+            candidate = step_witness(statement, n, list(words.values()), chosen)
+        else:
+            shared = [
+                track(received.name, lag + received.lead[lag] + 1, n + received.lead[lag])
+                for received in system.received
+                for lag, bit in received.chosen.items()
+                if circuit.assign([bit], end)[0]
+            ]
+            candidate = _if_shared(statement, list(words.values()), shared)
 
     state = reachable.function(register ^ end[register] ^ 1 for register in system.machine.next)
     lines = [_headline([word_text(word, statement.code) for word in words.values()], candidate)]
@@ -67,8 +84,28 @@ def shortest_survivor(abstraction: Abstraction, lengths: Lengths) -> Survivor:
         profiles = abstraction.profiles_in(state, monitor)
         pair = " and ".join(word_text(words[name], statement.code) for name in monitor.words)
         lines.append(f"{pair}: {_obstacle(monitor, profiles[0] if profiles else None, lengths)}.")
-    lines += unused_checks(system)
-    return Survivor(candidate, "\n".join(lines))
+    conditions = conditions_of(statement.code)
+    unmet = tuple(
+        k for k in abstraction.shape.omitted if not _surely_met(conditions[k], words.values(), abstraction.shape)
+    )
+    lines += [f"The automaton leaves out {conditions[k].name}: with it there are too many states." for k in unmet]
+    lines += omissions(system)
+    return Survivor(candidate, "\n".join(lines), n, unmet)
+
+
+def _surely_met(condition: Condition, words: Iterable[Word], shape: Shape) -> bool:
+    """A machine for one length has runs on words of other lengths too, of which the condition itself says nothing."""
+    try:
+        return shape.length is None and all(is_admitted(condition.code, word) for word in words)
+    except InputError:
+        return False
+
+
+def _if_shared(bound: ListBound, words: list[Word], shared: list[Word]) -> Witness | None:
+    """The machine may have left out a window or a `where`, so the channel itself is asked."""
+    senders = zip(words, bound.senders[-len(words) :], strict=True)
+    paths = (align(word, received, channels, bound.code) for word, channels in senders for received in shared)
+    return None if None in paths else list_witness(bound, words, shared)
 
 
 def _headline(words: list[str], candidate: Witness | None) -> str:
