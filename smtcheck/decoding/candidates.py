@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from math import inf
 from typing import TypeAlias
 
 import numpy as np
@@ -12,7 +13,7 @@ from smtcheck.codes.membership import is_admitted
 from smtcheck.decoding.paths import LISTED_SYMBOLS, matching_paths
 from smtcheck.decoding.shapes import splice_series
 from smtcheck.decoding.splices import Splicer
-from smtcheck.decoding.undoing import can_undo, is_tangled, undone
+from smtcheck.decoding.undoing import MOST_SYMBOLS, QUICK_SYMBOLS, is_tangled, undoing_cost, undone
 from smtcheck.decoding.windows import NotLocalError, Window
 from smtcheck.errors import OutOfReachError
 from smtcheck.spec import limits
@@ -55,12 +56,18 @@ def _narrowed(code: Code, reads: _Reads, n: int, local: _Wanted) -> tuple[list[b
     except OutOfReachError:
         if len(reads) == 1:  # several words may have few preimages in common, though each has many
             raise
-    every = [channel for _, channels in reads for channel in channels]
-    if any(is_tangled(channel, code, n) for channel in every) and all(can_undo(channel, code, n) for channel in every):
-        behind = ({word for channel in own for word in undone(y, channel, code, n)} for y, own in reads)
-        return list(map(bytes, set.intersection(*behind))), 0
-    usable = [(window, residue) for window, residue in local if window.behind + window.ahead <= _WIDEST_TERM]
-    return matching_paths(preimage_graph(reads, code, n), usable), len(usable)
+    every = [(received, channel) for received, channels in reads for channel in channels]
+    tangled = any(is_tangled(channel, code, n) for _, channel in every)
+    cost = max(undoing_cost(received, channel, code) for received, channel in every) if tangled else inf
+    if cost > QUICK_SYMBOLS:
+        usable = [(window, residue) for window, residue in local if window.behind + window.ahead <= _WIDEST_TERM]
+        try:
+            return matching_paths(preimage_graph(reads, code, n), usable), len(usable)
+        except OutOfReachError:
+            if cost > MOST_SYMBOLS:
+                raise
+    behind = ({word for channel in own for word in undone(received, channel, code, n)} for received, own in reads)
+    return list(map(bytes, set.intersection(*behind))), 0
 
 
 def _by_splices(code: Code, reads: _Reads, n: int, local: _Wanted) -> tuple[list[bytes], int] | None:

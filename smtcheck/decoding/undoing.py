@@ -4,14 +4,14 @@ Many errors that can act on each other's work give the transducer too many state
 """
 
 from dataclasses import replace
-from math import comb
+from math import comb, inf
 
 from smtcheck.codes.channel import ball
 from smtcheck.spec.lowering import depends_on
-from smtcheck.spec.model import ERASED, Channel, Code, Error, Rule, Word
+from smtcheck.spec.model import ERASED, Channel, Code, Rule, Word
 from smtcheck.transducer.machine import longest_word, machine_of
 
-_SYMBOLS = 2**27
+QUICK_SYMBOLS, MOST_SYMBOLS = 2**19, 2**27
 _FEW_STATES = 2**8
 
 
@@ -21,27 +21,30 @@ def is_tangled(channel: Channel, code: Code, n: int) -> bool:
     return bool(stages > 2 and (code.alphabet + 2) ** stages > _FEW_STATES)
 
 
-def can_undo(channel: Channel, code: Code, n: int) -> bool:
+def undoing_cost(received: Word, channel: Channel, code: Code) -> float:
+    """An estimate of the symbols that `undone` holds at once. It is infinite if the rules cannot be run backwards."""
     rules = [rule for error in channel.errors for rule in error.rules]
-    if channel.within or any(depends_on(rule.where, "n", code) for rule in rules):
-        return False
-    length, words = longest_word(channel, n), 1
+    if channel.within or any(error.most is None for error in channel.errors):
+        return inf
+    if any(depends_on(rule.where, "n", code) for rule in rules):
+        return inf
+    length, words = longest_word(_backwards(channel), len(received)), 1
     for error in channel.errors:
-        if error.most is None:
-            return False
         ways = sum((length + 1) ** len(rule.pieces) * code.alphabet ** _lost(rule) for rule in error.rules)
-        words *= comb(ways + error.most, error.most)
+        words *= comb(ways + (error.most or 0), ways)
     erases = any(ERASED in new for rule in rules for _, new in rule.pieces)
-    return bool(min(words, (code.alphabet + erases) ** min(length, 64)) * n <= _SYMBOLS)
+    return int(min(words, (code.alphabet + erases) ** min(length, 64)) * length)
 
 
 def undone(received: Word, channel: Channel, code: Code, n: int) -> set[Word]:
-    errors = (Error(tuple(map(_backwards, error.rules)), error.least, error.most) for error in channel.errors[::-1])
-    return {word for word in ball(received, [Channel(tuple(errors))], code) if len(word) == n and ERASED not in word}
+    return {word for word in ball(received, [_backwards(channel)], code) if len(word) == n and ERASED not in word}
 
 
-def _backwards(rule: Rule) -> Rule:
-    return replace(rule, pieces=tuple((new, old) for old, new in rule.pieces))
+def _backwards(channel: Channel) -> Channel:
+    def turned(rule: Rule) -> Rule:
+        return replace(rule, pieces=tuple((new, old) for old, new in rule.pieces))
+
+    return Channel(tuple(replace(error, rules=tuple(map(turned, error.rules))) for error in reversed(channel.errors)))
 
 
 def _lost(rule: Rule) -> int:
