@@ -81,7 +81,7 @@ class Transmission:
         terms, spare = self._terms, len(word.symbols) - sum(len(old) for old, _ in rule.pieces)
         if spare < (first or 0):
             return word, Outcome(0)
-        places, matches, letters, end = [], [], dict[str, Value](), self._start
+        places, matches, letters, end = list[Value](), [], dict[str, Value](), self._start
         for old, _ in rule.pieces:
             fixed = first if not places else None
             places.append(self._pick("place", 0, len(word.symbols) - len(old)) if fixed is None else fixed)
