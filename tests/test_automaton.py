@@ -8,7 +8,8 @@ from oracle import confusions
 from random_rules import PREAMBLE, random_rule_channel, rule_spec, toml
 
 from smtcheck.codes.membership import admitted_words
-from smtcheck.encoders.automaton.system import Shape, build_system
+from smtcheck.encoders.automaton.statements import build_system
+from smtcheck.encoders.automaton.system import Shape
 from smtcheck.encoders.automaton.tracks import ORIGIN
 from smtcheck.errors import InputError, OutOfReachError
 from smtcheck.solvers.invariant.reachability import Reachable

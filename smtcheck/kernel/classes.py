@@ -16,7 +16,7 @@ from smtcheck.codes.checksums import moduli
 from smtcheck.errors import OutOfReachError
 from smtcheck.spec.lowering import lower_on_word
 from smtcheck.spec.model import Check, Code
-from smtcheck.spec.syntax import Expr, Name, Num, Op, Symbol, is_condition, op, substitute, walk
+from smtcheck.spec.syntax import Expr, Fold, Name, Num, Op, Symbol, free_names, is_condition, op, substitute, walk
 
 # Anything more that a code may say, such as a constraint or a fixed residue, leaves words out of the classes.
 _OF_A_CODE = {"alphabet", "exclude_constant", "checks", "sequences", "definitions", "defined_for", "symbols"}
@@ -59,8 +59,8 @@ def class_factors(code: Code, lengths: Lengths) -> list[Polynomial]:
 def whole_polynomial(expr: Expr, lengths: Lengths) -> Polynomial:
     """The polynomial in n that an expression in whole numbers equals."""
     polynomial, ranges = as_polynomial(expr), Ranges(Code(), lengths)
-    if any(isinstance(node, Symbol) for node in walk(expr)):
-        raise OutOfReachError("it is not a polynomial")
+    if free_names(expr) - {"n"} or not all(isinstance(node, Num | Name | Op | Fold) for node in walk(expr)):
+        raise OutOfReachError("it is not a polynomial")  # although the other parts cancel
     ranges.of(expr, ranges.start)
     return polynomial
 

@@ -15,7 +15,8 @@ from smtcheck.algebra.definedness import doubt_about_values
 from smtcheck.algebra.facts import Facts, Profile
 from smtcheck.algebra.lengths import Lengths
 from smtcheck.encoders.automaton.obligations import admits_a_survivor, fails_at_the_start, is_not_preserved
-from smtcheck.encoders.automaton.system import Shape, build_system
+from smtcheck.encoders.automaton.statements import build_system
+from smtcheck.encoders.automaton.system import Shape
 from smtcheck.errors import EvidenceError, OutOfReachError
 from smtcheck.kernel.refutation import Checked, check_refutation, open_inside
 from smtcheck.kernel.rules import excludes

@@ -70,15 +70,14 @@ def share_received_words(
     received = []
     for number in range(count):
         choice = [machine.register("received length", start=None) for _ in range(max(len(lags) - 1, 0).bit_length())]
-        received.append(
-            Received(f"#received{number}", {lag: circuit.spells(choice, k) for k, lag in enumerate(lags)}, lead)
-        )
-        tracks.add_word(received[-1].name, symbols)
-    for word, parts in paths.items():
-        tracks.add_word(word)
-        for track in received:
+        track = Received(f"#received{number}", {lag: circuit.spells(choice, k) for k, lag in enumerate(lags)}, lead)
+        tracks.add_word(track.name, symbols)
+        for word, parts in paths.items():
+            if not received:
+                tracks.add_word(word)
             going_on = [_follow(tracks, word, part, track, guard_stream) for part in parts if part.end.lag in lead]
             machine.rules.append(circuit.either(*going_on, _between_ends(tracks) ^ 1))
+        received.append(track)
     for first, second in pairwise(received):
         _keep_in_order(tracks, first, second)
     return received

@@ -11,7 +11,8 @@ from smtcheck.algebra.lengths import Lengths
 from smtcheck.encoders.automaton.circuit import Bit
 from smtcheck.encoders.automaton.obligations import Exclusions
 from smtcheck.encoders.automaton.profiles import Monitor
-from smtcheck.encoders.automaton.system import Shape, System, build_system
+from smtcheck.encoders.automaton.statements import build_system
+from smtcheck.encoders.automaton.system import Shape, System
 from smtcheck.errors import OutOfReachError
 from smtcheck.kernel.rules import excludes
 from smtcheck.solvers.invariant.reachability import Reachable

@@ -9,7 +9,8 @@ from pathlib import Path
 from smtcheck.algebra.definedness import where_defined
 from smtcheck.algebra.lengths import Lengths
 from smtcheck.encoders.automaton.conditions import conditions_of
-from smtcheck.encoders.automaton.system import Shape, build_system
+from smtcheck.encoders.automaton.statements import build_system
+from smtcheck.encoders.automaton.system import Shape
 from smtcheck.errors import OutOfReachError
 from smtcheck.results import Certificate
 from smtcheck.solvers.invariant.abstraction import Abstraction, explore
@@ -106,7 +107,7 @@ def _length_may_help(statement: Statement, shape: Shape) -> bool:
         system = build_system(statement, replace(shape, omitted=()) if statement.code.is_constrained else shape)
     except (OutOfReachError, RecursionError):
         return True
-    return system.wants_length
+    return system.wants_length or bool(system.left_out)
 
 
 def _most_words(statement: Statement) -> int:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from smtcheck.algebra.definedness import doubt_about_values
-from smtcheck.algebra.facts import Profile
+from smtcheck.algebra.facts import MOST_SIGN_CHANGES, Profile
 from smtcheck.algebra.lengths import Lengths
 from smtcheck.codes.membership import is_admitted
 from smtcheck.codes.words import word_text
@@ -122,12 +122,14 @@ def _obstacle(monitor: Monitor, profile: Profile | None, lengths: Lengths) -> st
     if profile is None:
         return f"they do not differ in what {names} can see"
     if not monitor.changes_within:
-        gap = "too much to track" if profile.total is None else abs(profile.total)
-        return f"their totals differ by {gap}, at which the modulus of {names} can wrap"
+        if profile.total is None:
+            return f"their totals under {names} differ by too much to track"
+        return f"their totals differ by {abs(profile.total)}, at which the modulus of {names} can wrap"
     if profile.changes is None:
-        return (
-            f"too many sign changes: u changes sign at least {len(monitor.changes_within)} time(s), "
-            f"and {names} can handle {len(monitor.changes_within) - 1}; a check of higher degree would help"
+        most = len(monitor.changes_within) - 1
+        limit = f"{names} can handle {most}; a check of higher degree would help"
+        return f"too many sign changes: u changes sign at least {most + 1} time(s), and " + (
+            limit if most < MOST_SIGN_CHANGES else f"the moment rule stops at {most}"
         )
     wraps = []
     for congruence in facts.congruences:
