@@ -18,7 +18,8 @@ class OutOfTimeError(Exception):
 
 @contextmanager
 def allowance(seconds: float) -> Iterator[None]:
-    token = _end.set(min(_end.get(), process_time() + seconds))
+    """It replaces any share that is in force, so `allowance(inf)` lets a search finish what it has all but won."""
+    token = _end.set(process_time() + seconds)
     try:
         yield
     finally:

@@ -15,11 +15,12 @@ from smtcheck.solvers.allowance import OutOfTimeError, allowance
 from smtcheck.solvers.engines import SEARCHES, Search, attempt, by_invariant, by_padding
 from smtcheck.solvers.invariant.engine import QUICK
 from smtcheck.solvers.task import Finding, Task, Undecided
-from smtcheck.spec.model import Length, ListBound, Step
+from smtcheck.spec.model import Length, ListBound, Statement, Step
 
 _SHORT = 10  # up to here an exact search is about as quick as any trick
-_SMALL_WORDS = 1 << 14
-_LEAST_PATIENCE, _PATIENCE_WHEN_SMALL = 1.5, 30.0  # seconds
+_SMALL_WORDS = 1 << 10
+_LEAST_PATIENCE, _PATIENCE_WHEN_SMALL = 1.4, 30.0  # seconds
+_cut_short: dict[tuple[Search, Statement], float] = {}  # shares up to this are not worth trying again
 
 
 class _Case:
@@ -63,7 +64,8 @@ class _Case:
     @property
     def patience(self) -> float:
         """How much longer a certificate is sought, before enumeration or the last search takes over."""
-        wanted = max(2 * self.enumeration_seconds, _PATIENCE_WHEN_SMALL if self.is_small else _LEAST_PATIENCE)
+        least = _PATIENCE_WHEN_SMALL if self.is_small else _LEAST_PATIENCE * min(self.sharers, 2.5)
+        wanted = max(2 * self.enumeration_seconds, least)
         reserved = 1.5 * self.enumeration_seconds if self.can_enumerate else 0
         return min(wanted - (process_time() - self._began), (self.seconds_left - reserved) / 2)
 
@@ -85,14 +87,11 @@ _ATTEMPTS = (
     _Attempt("sat", sat.solve, lambda case: min(5, case.seconds_left / 4), lambda case: case.is_short_step),
     _Attempt("invariant", _quick_invariant, lambda case: min(case.sharers, case.seconds_left / 4)),
     _Attempt("sat", by_padding, _up_to(2), lambda case: case.task.n > _SHORT and case.enumeration_seconds > 5),
-    _Attempt("sat", sat.solve, _up_to(2)),
-    _Attempt("invariant", _quick_invariant, _up_to(4)),
-    _Attempt("sat", sat.solve, _up_to(12), lambda case: not case.is_small),
+    _Attempt("sat", sat.solve, _up_to(8), lambda case: not case.is_small),
+    _Attempt("invariant", by_invariant, _up_to(12), lambda case: not case.is_small),
+    _Attempt("sat", sat.solve, _up_to(60)),
     _Attempt("sat", by_padding, _up_to(30), lambda case: case.enumeration_seconds > 30),
-    _Attempt("invariant", by_invariant, _up_to(25), lambda case: case.enumeration_seconds > 30),
-    _Attempt("sat", sat.solve, _up_to(60), lambda case: not case.is_small),
     _Attempt("invariant", by_invariant, _up_to(inf), lambda case: case.enumeration_seconds > 30),
-    _Attempt("sat", sat.solve, _up_to(inf), lambda case: case.is_small),
     _Attempt("enumerate", enumeration.solve, lambda case: inf, lambda case: case.can_enumerate),
     _Attempt("sat", sat.solve, lambda case: inf),
 )
@@ -104,14 +103,20 @@ def solve(task: Task, engine: str, lengths: Sequence[Length] = ()) -> tuple[str,
         return engine, attempt(SEARCHES[engine], task)
     case, reasons = _Case(task, lengths), dict[Search, str]()
     for stage in _ATTEMPTS:
-        if stage.search not in reasons and stage.when(case) and (seconds := stage.seconds(case)) > 0:
-            try:
-                with allowance(seconds):
-                    finding = attempt(stage.search, replace(task, seconds=case.seconds_left))
-            except OutOfTimeError:
-                continue
-            if not isinstance(finding, Undecided):
-                return stage.engine, finding
-            reasons[stage.search] = finding.reason
+        if stage.search in reasons or not stage.when(case):
+            continue
+        seconds, key = stage.seconds(case), (stage.search, task.statement)
+        if seconds <= _cut_short.get(key, 0):
+            continue
+        try:
+            with allowance(seconds):
+                finding = attempt(stage.search, replace(task, seconds=case.seconds_left))
+        except OutOfTimeError:
+            if stage.engine == "invariant":  # it would start afresh at each length
+                _cut_short[key] = 1.5 * seconds
+            continue
+        if not isinstance(finding, Undecided):
+            return stage.engine, finding
+        reasons[stage.search] = finding.reason
     hint = reasons.get(by_invariant) or reasons.get(_quick_invariant)
     return "sat", Undecided("\n".join(filter(None, [reasons.get(sat.solve, "the time ran out"), hint])))

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import asdict
+from math import inf
 from pathlib import Path
 
 from smtcheck.encoders.automaton.obligations import Exclusions, admits_a_survivor, fails_at_the_start, is_not_preserved
@@ -9,6 +10,7 @@ from smtcheck.encoders.automaton.system import Shape
 from smtcheck.encoders.dimacs import Cnf
 from smtcheck.results import Certificate
 from smtcheck.solvers import cadical
+from smtcheck.solvers.allowance import allowance
 from smtcheck.solvers.evidence import store
 from smtcheck.solvers.invariant.abstraction import Abstraction
 from smtcheck.solvers.invariant.generalise import forbidden_patterns
@@ -24,7 +26,8 @@ def certify(abstraction: Abstraction, excluded: Exclusions, folder: Path) -> Cer
     """Every length with the same exclusions shares the files."""
     key = abstraction.statement, abstraction.shape, excluded, folder
     if key not in _written or _stamps(folder, list(_written[key])) != _written[key]:
-        _written[key] = _stamps(folder, _write(abstraction, excluded, folder))
+        with allowance(inf):
+            _written[key] = _stamps(folder, _write(abstraction, excluded, folder))
     return {"kind": "invariant", "file": next(iter(_written[key]))}
 
 
