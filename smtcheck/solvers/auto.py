@@ -14,6 +14,7 @@ from smtcheck.solvers import enumeration, sat
 from smtcheck.solvers.allowance import OutOfTimeError, allowance
 from smtcheck.solvers.engines import SEARCHES, Search, attempt, by_invariant, by_padding
 from smtcheck.solvers.invariant.engine import QUICK
+from smtcheck.solvers.stretch import LONGEST_SEED
 from smtcheck.solvers.task import Finding, Task, Undecided
 from smtcheck.spec.model import Length, ListBound, Statement, Step
 
@@ -39,6 +40,10 @@ class _Case:
         step = self.task.statement
         only_short = all(n != "all" and n <= _SHORT for n in (self.task.n, *self.lengths))
         return isinstance(step, Step) and (only_short or not (step.words or step.variables))
+
+    @property
+    def is_long(self) -> bool:
+        return self.task.n > (_SHORT if isinstance(self.task.statement, Step) else LONGEST_SEED)
 
     @property
     def is_small(self) -> bool:
@@ -86,7 +91,7 @@ _quick_invariant = partial(by_invariant, node_limit=QUICK)
 _ATTEMPTS = (
     _Attempt("sat", sat.solve, lambda case: min(5, case.seconds_left / 4), lambda case: case.is_short_step),
     _Attempt("invariant", _quick_invariant, lambda case: min(case.sharers, case.seconds_left / 4)),
-    _Attempt("sat", by_padding, _up_to(2), lambda case: case.task.n > _SHORT and case.enumeration_seconds > 5),
+    _Attempt("sat", by_padding, _up_to(2), lambda case: case.is_long and case.enumeration_seconds > 5),
     _Attempt("sat", sat.solve, _up_to(8), lambda case: not case.is_small),
     _Attempt("invariant", by_invariant, _up_to(12), lambda case: not case.is_small),
     _Attempt("sat", sat.solve, _up_to(60)),

@@ -15,7 +15,7 @@ from smtcheck.spec import limits
 from smtcheck.spec.model import Statement, Step
 from smtcheck.spec.syntax import Num
 
-_LONGEST_SEED = 14
+LONGEST_SEED = 14
 _SEED_CONFLICTS = 30_000
 _SEEDS_TRIED = 4
 
@@ -30,7 +30,7 @@ def replays(statement: Statement, witness: Witness) -> bool:
 
 def stretched_witness(statement: Statement, n: int) -> Witness | None:
     tried = 0
-    for length in range(limits.MIN_LENGTH, min(n, _LONGEST_SEED) + 1):
+    for length in range(limits.MIN_LENGTH, min(n, LONGEST_SEED) + 1):
         seed = _seed(statement, length) if is_defined_for(statement.code, length) else None
         if isinstance(seed, Undecided) or tried == _SEEDS_TRIED:
             break

@@ -10,7 +10,7 @@ from pathlib import Path
 import atheris
 from pysat.solvers import Minisat22
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "support"))
 with atheris.instrument_imports(include=["smtcheck.kernel"]):
     from lrat_samples import as_binary, objection, parse_steps
 

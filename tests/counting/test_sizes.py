@@ -158,7 +158,7 @@ def test_the_command_prints_a_table_or_json():
 
 
 def test_the_manual_shows_what_the_command_prints():
-    manual = (Path(__file__).parents[1] / "docs" / "codes.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs" / "codes.md").read_text(encoding="utf-8")
     assert f"$ smtcheck size vt -n 6\n{smtcheck('size', 'vt', '-n', 6).out}```" in manual
 
 

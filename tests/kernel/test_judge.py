@@ -4,7 +4,7 @@ import json
 from dataclasses import replace
 
 import pytest
-from test_invariant import answer, list_claim
+from list_claims import answer, list_claim
 
 from smtcheck.errors import EvidenceError
 from smtcheck.kernel.judge import recheck

@@ -11,7 +11,7 @@ from smtcheck.spec.loader import bundled_names, load_spec, spec_from_text
 from smtcheck.spec.parser import parse_expression
 from smtcheck.spec.prelude import PRELUDE
 
-DOCS = Path(__file__).resolve().parents[1] / "docs"
+DOCS = Path(__file__).resolve().parents[2] / "docs"
 PAGES = {name: (DOCS / f"{name}.md").read_text(encoding="utf-8") for name in ("spec", "channels", "steps", "catalogue")}
 BLOCKS = {
     f"{name}-{number}": block

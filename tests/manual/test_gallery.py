@@ -12,7 +12,7 @@ from smtcheck.codes.membership import admitted_words, is_defined_for
 from smtcheck.codes.words import parse_word, word_text
 from smtcheck.spec.loader import spec_from_text
 
-PAGE = (Path(__file__).resolve().parents[1] / "docs" / "gallery.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).resolve().parents[2] / "docs" / "gallery.md").read_text(encoding="utf-8")
 ENTRIES = dict(entry.partition("\n## ")[0].split("\n", 1) for entry in PAGE.split("\n### ")[1:])
 
 

@@ -5,37 +5,14 @@ from contextlib import suppress
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
+from list_claims import answer, list_claim
 from oracle import holds
 
 from smtcheck.algebra.lengths import Lengths
 from smtcheck.errors import InputError, OutOfReachError
-from smtcheck.kernel.judge import recheck
 from smtcheck.solvers.decide import decide
 from smtcheck.solvers.invariant.engine import best_abstraction
-from smtcheck.spec.loader import load_spec, spec_from_text
-
-SEQUENCES = """
-[sequence]
-r = "r[i-1] + (x[i] != x[i-1])"
-y = "(x[i] - x[i+1]) % q"
-"""
-
-
-def list_claim(checks, channels="deletions = 1", size=1, head="", tail=""):
-    tables = "".join(
-        f'[[check]]\nterm = "{term}"\nrange = "{span[0] if span else "1..n"}"\n' + (f'modulus = "{m}"\n' if m else "")
-        for term, m, *span in checks
-    )
-    tables += "".join("[[channel]]\n" + channel.replace(", ", "\n") + "\n" for channel in channels.split(" | "))
-    text = f'format = 1\n{head}\n{SEQUENCES}\n{tables}[[claim]]\nid = "c"\nlist_size = {size}\n{tail}'
-    return spec_from_text(text).claims[0]
-
-
-def answer(claim, n, folder, engine="auto"):
-    result = decide(claim, n, engine, folder, 120, 1)
-    assert result.verdict != "error", result.reason
-    assert recheck(claim, result, folder) == (result.evidence in ("certificate", "witness"))
-    return result
+from smtcheck.spec.loader import load_spec
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from commands import smtcheck
 
-TUTORIAL = Path(__file__).parents[1] / "docs" / "tutorial.md"
+TUTORIAL = Path(__file__).parents[2] / "docs" / "tutorial.md"
 
 
 def test_the_tutorial_works_as_written(tmp_path, monkeypatch):

@@ -72,7 +72,7 @@ def test_counts_take_one_state_each():
 
 
 def test_a_transducer_past_the_limit_is_refused():
-    spec = rule_spec([{"errors": [{"rule": "a b c d e -> e d c b a", "times": 1}]}], alphabet=16)
+    spec = rule_spec([{"errors": [{"rule": "a b c -> c b a", "times": 2}]}], alphabet=16)
     with pytest.raises(OutOfReachError, match="limit"):
         transducer_of(spec.channels[0], spec.code, 8)
 
