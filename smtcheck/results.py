@@ -132,6 +132,7 @@ class Run:
             "versions": self.versions,
             "warnings": list(self.spec.warnings),
             **({"min_lengths": late} if late else {}),
+            **({"defined_for": condition.text} if (condition := self.spec.code.defined_for) else {}),
             **({"overrides": dict(self.spec.overrides)} if self.spec.overrides else {}),
             **({"skipped": self.skipped} if self.skipped else {}),
             "results": [result.to_json() for result in self.results],
