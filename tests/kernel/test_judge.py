@@ -115,6 +115,6 @@ def test_a_claim_is_live_only_with_an_example(tmp_path):
     "lie", [Excluded({"kind": "lrat", "stem": "evidence/none"}), Found(Witness(3, ("000", "001"), "00"))]
 )
 def test_an_engine_that_lies_gives_an_error(lie, tmp_path, monkeypatch):
-    monkeypatch.setattr(deciding.strategy, "solve", lambda *_: ("sat", lie))
+    monkeypatch.setattr(deciding.auto, "solve", lambda *_: ("sat", lie))
     result = deciding.decide(VT, 3, "sat", tmp_path, 10, 1)
     assert (result.verdict, result.evidence) == ("error", None)

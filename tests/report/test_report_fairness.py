@@ -253,7 +253,7 @@ def test_check_draws_a_counterexample_and_keeps_the_figures_for_verbose(tmp_path
     for done in (brief, whole):
         assert "common residue" in done.out
         assert (done.out + done.err).count("Channel:") == 1
-    assert brief.out.count("at most 1 codeword") == 1
+    assert flowed(brief.out).count("at most 1 codeword") == 1
     assert "SHA-256" in whole.out
     assert "SHA-256" not in brief.out
 
