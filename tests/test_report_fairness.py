@@ -138,8 +138,8 @@ def test_errata_are_counted_by_severity_and_given_worst_first():
         "**As printed.** p\\_0 = 1",
         "**Should read.** p\\_0 = 0",
         "The theorem is unharmed.",
-        "x  = 000110",
         "Caveat: Not of 1 code.",
+        "x  = 000110",
         "This is sign.repaired",
         "2. Page 3 (remark)",
         "≤ n^j",
@@ -149,6 +149,7 @@ def test_errata_are_counted_by_severity_and_given_worst_first():
     places = [text.index(phrase) for phrase in order]
     assert places == sorted(places)
     assert "false as printed" not in text
+    assert "Caveat: Not of 1 code." in explain_failure(run.spec, found("sign.printed", 6, LEMMA2))
 
 
 def test_an_erratum_counts_only_if_the_run_refuted_one_of_its_claims():

@@ -27,9 +27,11 @@ def refutation_text(claim: Claim, result: Result) -> str:
 def drawn(diagram: Diagram, grids: int | None = None) -> str:
     """With all its grids, or only the first few."""
     diagram = replace(diagram, grids=diagram.grids[:grids])
-    facts = [f"{label}: {readable(text) if label == CAVEAT else text}" for label, text in diagram.facts]
+    caveats = [f"{label}: {readable(text)}" for label, text in diagram.facts if label == CAVEAT]
+    facts = [f"{label}: {text}" for label, text in diagram.facts if label != CAVEAT]
     facts += [f"Key: {'; '.join(diagram.key)}"] if diagram.key else []
     blocks = [
+        [line for caveat in caveats for line in wrapped(caveat, _WIDTH)],  # to be read before what it qualifies
         [*wrapped(diagram.values, _WIDTH), *_spelt(diagram)],
         *(block for grid in diagram.grids for block in _blocks(grid)),
         [line for fact in facts for line in wrapped(fact, _WIDTH)],

@@ -83,7 +83,7 @@ def _summary(steps: Sequence[Claim]) -> str:
     named = [f"{name} ({count})" if count > 1 else name for name, count in list(groups.items())[:_GROUPS_NAMED]]
     more = ", ..." if len(groups) > _GROUPS_NAMED else ""
     false = sum(claim.expect == "refuted" for claim in steps)
-    expected = f", {false} of them expected to be false" if false else ""
+    expected = f", {false} of them expected to be refuted" if false else ""
     return f"{len(steps)} steps{expected}: {', '.join(named)}{more}. Select a few with --claim to see them in full."
 
 
