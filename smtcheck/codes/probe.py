@@ -8,7 +8,7 @@ from functools import lru_cache
 from smtcheck.codes.checksums import modulus, positions, word_scope
 from smtcheck.codes.evaluate import base_scope, value_of
 from smtcheck.spec import limits
-from smtcheck.spec.model import Code, Formula, Statement, Step
+from smtcheck.spec.model import Code, Formula, Redundancy, Statement, Step
 from smtcheck.spec.syntax import Expr, Fold, Name, Num, Op, children, walk
 
 _OPERATIONS_PER_VALUE = 500_000
@@ -17,7 +17,7 @@ _SMALL_EXPONENT = 16
 _LARGE_POWER_COST = 20_000
 
 
-def check_defined(statement: Statement, n: int) -> None:
+def check_defined(statement: Statement | Redundancy, n: int) -> None:
     """Raise `InputError` for a modulus that is not positive at this n, an inexact division, and the like."""
     _probe_code(statement.code, n)
     if isinstance(statement, Step):
