@@ -26,10 +26,10 @@ def allowance(seconds: float) -> Iterator[None]:
         _end.reset(token)
 
 
-def is_timed() -> bool:
-    return _end.get() < inf
+def time_left() -> float:
+    return _end.get() - process_time()
 
 
 def check_time() -> None:
-    if process_time() > _end.get():
+    if time_left() < 0:
         raise OutOfTimeError

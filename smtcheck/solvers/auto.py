@@ -43,7 +43,10 @@ class _Case:
 
     @property
     def is_long(self) -> bool:
-        return self.task.n > (_SHORT if isinstance(self.task.statement, Step) else LONGEST_SEED)
+        """Long enough to try padding a short counterexample. A step's estimate would cost more than that try."""
+        if isinstance(self.task.statement, Step):
+            return self.task.n > _SHORT
+        return self.task.n > LONGEST_SEED and self.enumeration_seconds > 5
 
     @property
     def is_small(self) -> bool:
@@ -89,9 +92,9 @@ def _up_to(seconds: float) -> Callable[[_Case], float]:
 
 _quick_invariant = partial(by_invariant, node_limit=QUICK)
 _ATTEMPTS = (
-    _Attempt("sat", sat.solve, lambda case: min(5, case.seconds_left / 4), lambda case: case.is_short_step),
+    _Attempt("sat", sat.solve, lambda case: min(45, case.seconds_left / 2), lambda case: case.is_short_step),
     _Attempt("invariant", _quick_invariant, lambda case: min(case.sharers, case.seconds_left / 4)),
-    _Attempt("sat", by_padding, _up_to(2), lambda case: case.is_long and case.enumeration_seconds > 5),
+    _Attempt("sat", by_padding, lambda case: min(2, case.seconds_left / 4), lambda case: case.is_long),
     _Attempt("sat", sat.solve, _up_to(8), lambda case: not case.is_small),
     _Attempt("invariant", by_invariant, _up_to(12), lambda case: not case.is_small),
     _Attempt("sat", sat.solve, _up_to(60)),

@@ -21,10 +21,10 @@ import pysolvers
 from pysat.solvers import Cadical300
 
 from smtcheck.encoders.dimacs import Cnf, verbatim_dimacs
-from smtcheck.solvers.allowance import check_time, is_timed
+from smtcheck.solvers.allowance import check_time, time_left
 from smtcheck.solvers.evidence import draft_path, store
 
-_TIMED_CONFLICTS = 3_000  # between two looks at the clock
+_CONFLICTS_PER_SECOND = 2_000  # a low rate, so that the clock is looked at before an allowance is far overrun
 _LARGEST_BUDGET = 2**31 - 1
 _TECHNIQUES = frozenset(inspect.signature(Cadical300.process).parameters) - {"self", "rounds", "freeze"}
 _FULLY_BUFFERED = 0  # C's _IOFBF
@@ -106,10 +106,10 @@ class Cadical:
     def probe(self, assumptions: Iterable[int], conflicts: int | None = None) -> bool | None:
         """Can these literals all hold? None if the conflicts ran out. After True, `model` shows how."""
         literals, left = list(assumptions), inf if conflicts is None else conflicts
-        while is_timed() and left > _TIMED_CONFLICTS:
-            if (answer := self._search(literals, _TIMED_CONFLICTS)) is not None:
+        while left > (part := max(1.0, time_left()) * _CONFLICTS_PER_SECOND):
+            if (answer := self._search(literals, int(part))) is not None:
                 return answer
-            left -= _TIMED_CONFLICTS
+            left -= int(part)
         return self._search(literals, None if left == inf else int(left))
 
     def _search(self, literals: list[int], conflicts: int | None) -> bool | None:
