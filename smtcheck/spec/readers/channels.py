@@ -3,24 +3,27 @@
 from dataclasses import replace
 from string import ascii_lowercase
 
+from smtcheck.errors import InputError
 from smtcheck.spec import limits
 from smtcheck.spec.constants import settled_value
 from smtcheck.spec.files.document import Entry
 from smtcheck.spec.lowering import depends_on
 from smtcheck.spec.model import Channel, Code, Error, Formula, Rule
-from smtcheck.spec.readers.definitions import General
+from smtcheck.spec.readers.definitions import General, needed_by
 from smtcheck.spec.rules import SHORTHAND, parse_rule
+from smtcheck.spec.syntax import Digits, walk
 
 _TIMES = 'this is a number, a range such as "0..2", or "any"'
 
 
-def read_channel(table: Entry, general: General) -> Channel:
+def read_channel(table: Entry, general: General, names: str) -> Channel:
+    """`names` are those of the symbols in the file that wrote the table. A later file may have changed them."""
     counts = {key: count for key in SHORTHAND if (count := general.count(table, key, 0, limits.ERRORS_PER_KIND))}
     if counts and "errors" in table:
         cause = "beside `errors` it is not clear when this acts; write it as one more rule in that list"
         raise table[next(iter(counts))].error(cause)
     errors = [SHORTHAND[key](count) for key, count in counts.items()]
-    errors += [error for entry in table.listed("errors") if (error := _error(entry, general)).most != 0]
+    errors += [error for entry in table.listed("errors") if (error := _error(entry, general, names)).most != 0]
     if not errors:
         raise table.error("this channel makes no errors: give it a key such as `deletions = 1`, or a rule in `errors`")
     if table.get("located") and "within" not in table:
@@ -31,18 +34,48 @@ def read_channel(table: Entry, general: General) -> Channel:
     return Channel(tuple(errors), within, table.get("located", False))
 
 
-def _error(table: Entry, general: General) -> Error:
+def _error(table: Entry, general: General, names: str) -> Error:
     rules = []
     for entry in table.listed("rule"):
         own = entry if isinstance(entry.value, dict) else table
         if own is not table and "where" in table:
             raise table["where"].error("give `where` either to the whole error or to its single rules")
         text = entry["rule"] if own is entry else entry
-        rule = text.parse(lambda written: parse_rule(written, general.bare))
+        rule = text.parse(lambda written: _as_written(written, general.bare, names))
         where = _condition(rule, own["where"], general) if "where" in own else None
         rules.append(replace(rule, where=where, text=text.value, place=text.place))
+        _check_names(rules[-1], text, general, names)
         _check_size(rules[-1], text, general.bare.alphabet)
     return Error(tuple(dict.fromkeys(rules)), *_times(table["times"], general))
+
+
+def _as_written(text: str, code: Code, names: str) -> Rule:
+    """A letter stays a letter, and a name keeps its number, whatever a later file calls the symbols."""
+    try:
+        rule = parse_rule(text, replace(code, symbols=names))
+    except InputError:
+        # It has no meaning until a later file names the symbols. Those names must still not take its letters.
+        if names or any(name in ascii_lowercase and name in text for name in code.symbols):
+            raise
+        return parse_rule(text, code)
+    for item in (item for old, new in rule.pieces for item in old + new):
+        if isinstance(item, int) and item >= code.alphabet:
+            raise InputError(f"{names[item]} is symbol {item}, which is outside the alphabet 0..{code.alphabet - 1}")
+    return rule
+
+
+def _check_names(rule: Rule, entry: Entry, general: General, names: str) -> None:
+    """If a name has moved to another symbol, the rule could follow either the name or the number."""
+    definitions, now = needed_by([rule.where], general.definitions), general.bare.symbols
+    used = {*rule.text, *(definition.name for definition in definitions)} - {*rule.letters}
+    for formula in filter(None, [rule.where, *(definition.body for definition in definitions)]):
+        used.update(*(node.text for node in walk(formula.tree) if isinstance(node, Digits)))
+    for number, name in enumerate(names):
+        if name in used and name in now and now.index(name) != number:
+            raise entry.error(
+                f"{name} is symbol {number} here, and a file that extends this one makes it symbol {now.index(name)}; "
+                "keep the order of `symbols`, or write the [[channel]] again in that file"
+            )
 
 
 def _condition(rule: Rule, entry: Entry, general: General) -> Formula:
@@ -56,7 +89,8 @@ def _condition(rule: Rule, entry: Entry, general: General) -> Formula:
     where = scope.without(reasons).adding(["i", *rule.letters]).formula(entry)
     for letter in rule.letters:
         if letter in {"i", *scope.values, *scope.others} and depends_on(where, letter, Code()):
-            raise entry.error(f"{letter} is a letter of the rule, and has another meaning here; rename the letter")
+            advice = "rename the letter" + " or the symbol" * (letter in general.bare.symbols)
+            raise entry.error(f"{letter} is a letter of the rule, and has another meaning here; {advice}")
     general.lowered(where, ("i", *rule.letters))
     return where
 

@@ -49,7 +49,9 @@ def read_code(files: Ordered[Entry]) -> tuple[Code, tuple[Channel, ...]]:
     formulas = [*(sequence.value for sequence in sequences), *parts, *constraints, *filter(None, [defined_for])]
     for formula in formulas:
         lower_on_word(replace(code, definitions=needed_by([formula], definitions)), formula, "x")  # checks the types
-    channels = tuple(read_channel(table, general) for table in _latest_tables(files, "channel"))
+    author = max((k for k, file in enumerate(files) if "channel" in file), default=0)
+    names = _alphabet(files[: author + 1])[1] if "channel" in files[author] else ""
+    channels = tuple(read_channel(table, general, names) for table in files[author].listed("channel"))
     conditions = [rule.where for channel in channels for error in channel.errors for rule in error.rules]
     # Definitions that only steps use are no part of the code.
     used = needed_by([*formulas, *conditions, *(channel.within for channel in channels)], definitions)

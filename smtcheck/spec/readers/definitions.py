@@ -9,15 +9,19 @@ from math import prod
 from smtcheck.errors import InputError
 from smtcheck.spec import limits
 from smtcheck.spec.constants import settled_value
-from smtcheck.spec.files.document import Entry
+from smtcheck.spec.files.document import Entry, quoted
 from smtcheck.spec.lowering import lower_with
 from smtcheck.spec.model import Code, Definition, Formula
 from smtcheck.spec.printing import expression_text
 from smtcheck.spec.readers.formulas import Scope
 from smtcheck.spec.readers.names import STEP_FUNCTIONS, WORD_FUNCTIONS, new_name, used_names
-from smtcheck.spec.syntax import Expr, Name, Num, Table, free_names
+from smtcheck.spec.syntax import COMPARISONS, Expr, Name, Num, Op, Table, free_names, walk
 
 _ONLY_STEPS = "; only steps can use a definition that mentions a word, so pass the word to a function, as in f(x)"
+_COUNTS = (
+    'Write one number, or arithmetic on definitions such as "t + 1"; '
+    'for a choice of counts, give a rule a range, as in times = "0..2", or write a [[channel]] or [[claim]] for each'
+)
 
 
 def top_level_entries(files: Ordered[Entry]) -> dict[str, Entry]:
@@ -72,10 +76,15 @@ class General:
         return lower_with(code, formula, {name: Name(name) for name in names})
 
     def constant(self, formula: Formula) -> int:
+        """The value of a count, which is a number or arithmetic on definitions."""
         lowered = self.lowered(formula)
         if (value := settled_value(lowered, {})) is None:
             cause = "cannot depend on n" if "n" in free_names(lowered) else "needs a plain value, with no sum or fault"
             raise formula.error(f"this is one number for every length, so it {cause}")
+        for part in (formula, *(definition.body for definition in needed_by([formula], self.definitions))):
+            if misreading := _misread_count(part.tree):
+                whose = "" if part is formula else f", from {part.place},"
+                raise formula.error(f"{quoted(part.text)}{whose} {misreading}. {_COUNTS}")
         return value
 
     def count(self, table: Entry, key: str, lowest: int, highest: int) -> int:
@@ -84,6 +93,21 @@ class General:
         if not lowest <= value <= highest:
             raise table[key].error(f"this is outside the limits: {key} runs from {lowest} to {highest}")
         return value
+
+
+def _misread_count(tree: Expr) -> str | None:
+    """`1 or 2`, `0/1` and `2-1` each have a value, but their author meant a choice."""
+    nodes = list(walk(tree))
+    operations = [node for node in nodes if isinstance(node, Op)]
+    if any(node.op in ("and", "or", "not", "if", *COMPARISONS) for node in operations) or any(
+        isinstance(node, Num) and node.is_truth for node in nodes
+    ):
+        return "has a condition in it, and a count cannot"
+    if all(isinstance(node, Num | Op) for node in nodes) and any(
+        node.op in ("-", "/", "//") or node.side_by_side for node in operations
+    ):
+        return "would be worked out as one number, and not read as a range or a choice"
+    return None
 
 
 def needed_by(formulas: Iterable[Formula | None], definitions: Ordered[Definition]) -> tuple[Definition, ...]:

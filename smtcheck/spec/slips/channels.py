@@ -39,7 +39,7 @@ def captured_letter(subject: Subject) -> Findings:
     symbols = subject.spec.code.symbols
     for rule, _ in _rules(subject):
         named = {token for token in rule.text.replace("->", " ").split() if len(token) == 1 and token in symbols}
-        names = sorted(name for name in named if "a" <= name <= "z")
+        names = sorted(name for name in named if "a" <= name <= "z" and name not in rule.letters)
         letters = sorted({*names, *rule.letters})
         if names and ord(letters[-1]) - ord(letters[0]) < len(letters) and (len(letters) > 1 or letters == ["a"]):
             cause = f"{names[0]} is named in `symbols`, so it stands for that symbol alone and not for any"
