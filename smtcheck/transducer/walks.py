@@ -41,7 +41,7 @@ def can_err(channels: Iterable[Channel], code: Code, n: int, word: Word | None =
                 symbols = () if read == n else range(code.alphabet) if word is None else [word[read]]
                 pending += (
                     (read + (symbol is not None), erred or any(move.begins for _, _, move in edge.work), edge.target)
-                    for symbol in (None, *symbols)
+                    for symbol in (*symbols, None)  # the last is tried first, so a window opens at once
                     for edge in machine.edges(state, symbol)
                     if machine.is_open(edge.guards, read)
                 )

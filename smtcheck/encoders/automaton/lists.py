@@ -1,5 +1,6 @@
 """The machine for a claim about a channel: distinct words of one code that share received words."""
 
+from dataclasses import replace
 from functools import partial
 from itertools import combinations, pairwise, product
 
@@ -20,7 +21,8 @@ def add_list_bound(builder: Builder, bound: ListBound) -> None:
     senders = bound.senders[-builder.shape.words :]
     words = builder.system.words = [f"x{k + 1}" for k in range(len(senders))]
     tables = {
-        word: [_transducer(builder, c, bound.reads) for c in own] for word, own in zip(words, senders, strict=True)
+        word: [_transducer(builder, c) for c in _kept(builder, own, bound.reads)]
+        for word, own in zip(words, senders, strict=True)
     }
     builder.system.received = share_received_words(builder.tracks, tables, bound.reads, partial(_guard, builder, bound))
     # Distinct words that pass through the same channels can be numbered in increasing order.
@@ -34,19 +36,30 @@ def add_list_bound(builder: Builder, bound: ListBound) -> None:
         builder.assume_agreement(number, first, second)
 
 
-def _transducer(builder: Builder, channel: Channel, reads: int) -> Transducer:
+def _kept(builder: Builder, channels: tuple[Channel, ...], reads: int) -> list[Channel]:
+    """The channels, without the windows that the machine cannot follow: errors in a window are errors in the word."""
+    lost = {}
+    for channel in channels:
+        varies = depends_on(channel.within, "n", builder.code)
+        builder.system.wants_length |= varies
+        if varies and builder.shape.length is None:
+            lost[channel] = "its width depends on n"
+        elif channel.within is not None and not builder.shape.windows:
+            lost[channel] = "it takes too many states"
+    for channel, why in lost.items():
+        builder.system.left_out["the window"] = why
+        if channel.located and reads > 1:  # without the mark, several received words become one
+            raise OutOfReachError(f"the reads are counted by where the window lies, and {why}")
+    # Words that share a marked word must still meet, so if one channel loses its mark, all do.
+    marks = not any(channel.located for channel in lost)
+    return [Channel(c.errors) if c in lost else replace(c, located=c.located and marks) for c in channels]
+
+
+def _transducer(builder: Builder, channel: Channel) -> Transducer:
     code, length = builder.code, builder.shape.length
     if any(error.most is None and rule.growth for error in channel.errors for rule in error.rules):
         raise OutOfReachError("the channel may change the length any number of times, which is not finite-state")
     varies = depends_on(channel.within, "n", code)
-    builder.system.wants_length |= varies
-    if channel.within is not None and (not builder.shape.windows or (varies and length is None)):
-        why = "its width depends on n" if varies and length is None else "it takes too many states"
-        # Errors in a window are errors in the word. But without the mark, several received words become one.
-        if channel.located and reads > 1:
-            raise OutOfReachError(f"the reads are counted by where the window lies, and {why}")
-        builder.system.left_out["the window"] = why
-        channel, varies = Channel(channel.errors), False
     rules = (rule for error in channel.errors for rule in error.rules)
     varies |= any(depends_on(rule.where, "n", code) and not reads_position(rule, code) for rule in rules)
     builder.system.wants_length |= varies
