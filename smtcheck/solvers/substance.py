@@ -1,6 +1,7 @@
 """Look for an example that a claim which holds is not hollow."""
 
 from collections import defaultdict
+from dataclasses import replace
 from itertools import combinations, compress, islice, product
 
 from smtcheck.codes.membership import defined_lengths
@@ -17,6 +18,7 @@ from smtcheck.kernel.substance import (
 from smtcheck.kernel.witness import about_words
 from smtcheck.results import Substance, Witness
 from smtcheck.solvers import sat
+from smtcheck.solvers.hollow_channels import hollow_channel
 from smtcheck.solvers.stretch import stretch, stretched_witness
 from smtcheck.solvers.task import Exhausted, Found, Undecided
 from smtcheck.spec.model import Claim, Formula, Length, ListBound, Statement, Step, Word
@@ -38,9 +40,13 @@ def substance_of(claim: Claim, n: Length) -> Substance:
         isinstance(statement, ListBound)
         and some_class_is_large(statement, COUNTING_LENGTH)
         and channel_acts(statement, COUNTING_LENGTH, None)
+        and hollow_channel(statement, COUNTING_LENGTH, None) is None
     ):
-        return Substance("live", f"at large n, counting shows a class with more than {statement.size} word(s)")
+        note = f"at large n, counting shows a class with more than {statement.size} word(s)"
+        return Substance("live", note + _dead_channels(statement, COUNTING_LENGTH))
     lengths = list(islice(defined_lengths(statement.code, claim.min_length), _SHORT))
+    if not lengths:
+        return Substance("vacuous", "the code is defined for none of the lengths that can be checked")
     hollow = []
     for length in lengths:
         found = _of_step(statement, length) if isinstance(statement, Step) else _of_list(statement, length, False)
@@ -76,6 +82,20 @@ def _of_step(step: Step, n: int) -> Substance:
 
 
 def _of_list(bound: ListBound, n: int, counting: bool = True) -> Substance:
+    found = _of_classes(bound, n, counting)
+    if found.status != "live":
+        return found
+    return hollow_channel(bound, n, found.example) or replace(found, note=found.note + _dead_channels(bound, n))
+
+
+def _dead_channels(bound: ListBound, n: int) -> str:
+    """The end of a note. A lone channel that cannot act makes the claim vacuous instead."""
+    several = enumerate(bound.channels, 1) if len(bound.channels) > 1 else ()
+    dead = (number for number, channel in several if not can_err([channel], bound.code, n))
+    return "".join(f"; channel {number} cannot act at n = {n}" for number in dead)
+
+
+def _of_classes(bound: ListBound, n: int, counting: bool) -> Substance:
     enough = f"more than {bound.size} word{'s' * (bound.size > 1)}"
     if not channel_acts(bound, n, None):
         return Substance("vacuous", "at this n nothing is received with an error, since the channel's rules cannot act")
