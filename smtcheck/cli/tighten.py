@@ -25,6 +25,11 @@ _GROUNDS = {
     "enumeration": "by trying every word",
     "solver": "on a solver's word",
 }
+_HOLLOW = {
+    "vacuous": "The pass is vacuous",
+    "trivial": "The pass is trivial",
+    "unchecked": "The pass may be hollow",
+}
 
 
 def tighten(
@@ -77,6 +82,8 @@ def _describe(saving: "Saving", what: str) -> str:
     widths = [max(len(row[k]) for row in rows) for k in range(3)]
     table = "".join(f"  {printable('  '.join(map(str.ljust, row, widths)).rstrip())}\n" for row in rows)
     proved = f"The {what} proved with the moduli found, {_GROUNDS[saving.evidence or 'solver']}."
+    if saving.substance and saving.substance.status != "live":
+        proved += f" {_HOLLOW[saving.substance.status]}: {saving.substance.note}."
     needs = "Can one check be dropped, if the others stay as in the spec?\n" + "".join(map(_need, saving.checks))
     return "\n".join([_wrapped(f"{where}, {_saved(saving)}."), table, _wrapped(proved), needs, _wrapped(saving.note)])
 

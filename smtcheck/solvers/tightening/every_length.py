@@ -20,6 +20,7 @@ from smtcheck.solvers.tightening.trial import (
     caveats,
     descend,
     failure,
+    is_worth_tightening,
     keeps_the_size,
     nothing_to_save,
     orders,
@@ -40,7 +41,7 @@ def tighten_for_all(claims: Sequence[Claim], folder: Path, seconds: float) -> Sa
     deadline, code = monotonic() + seconds, claims[0].statement.code
     before = [check.modulus.text if check.modulus else None for check in code.checks]
     prove = partial(weakest, claims, n="all", folder=folder, seconds=seconds)
-    if (proof := prove(before)).verdict != "proved":
+    if not is_worth_tightening(proof := prove(before)):
         return nothing_to_save(proof)
 
     least = min(claim.min_length for claim in claims)
@@ -95,9 +96,10 @@ def tighten_for_all(claims: Sequence[Claim], folder: Path, seconds: float) -> Sa
         f"confusable words can differ. {caveats(code)}Smaller moduli may work for reasons that this proof cannot see."
     )
     if None in start:
-        return Saving("all", "proved", note, proof.evidence, checks)
+        return Saving("all", "proved", note, proof.evidence, checks, substance=proof.substance)
     old, new = (_product(moduli).terms[-1] for moduli in (start, best))
-    return Saving("all", "proved", note, proof.evidence, checks, log2(old[1] / new[1]), old[0][1] - new[0][1])
+    bits, log_n_bits = log2(old[1] / new[1]), old[0][1] - new[0][1]
+    return Saving("all", "proved", note, proof.evidence, checks, bits, log_n_bits, proof.substance)
 
 
 def _necessity(without: Result) -> tuple[bool | None, str]:

@@ -23,6 +23,7 @@ from smtcheck.solvers.tightening.trial import (
     caveats,
     descend,
     failure,
+    is_worth_tightening,
     keeps_the_size,
     nothing_to_save,
     orders,
@@ -39,7 +40,7 @@ _TRIALS_WORTH_MAKING = 30
 def tighten_at(claims: Sequence[Claim], n: int, folder: Path, seconds: float) -> Saving:
     code = claims[0].statement.code
     start = moduli(code, n)
-    if (proof := weakest(claims, _texts(start), n, folder, seconds)).verdict != "proved":
+    if not is_worth_tightening(proof := weakest(claims, _texts(start), n, folder, seconds)):
         return nothing_to_save(proof)
     search = _Search(claims, n, folder, seconds)
     necessity = [search.necessity((*start[:k], 1, *start[k + 1 :])) for k in range(len(start))]
@@ -62,7 +63,7 @@ def tighten_at(claims: Sequence[Claim], n: int, folder: Path, seconds: float) ->
         for check, old, new, need in zip(code.checks, _texts(start), _texts(best), necessity, strict=True)
     )
     bits = None if None in start else log2(_cost(start)[1]) - log2(_cost(best)[1])
-    return Saving(n, "proved", search.account(), proof.evidence, checks, bits)
+    return Saving(n, "proved", search.account(), proof.evidence, checks, bits, substance=proof.substance)
 
 
 def _texts(chosen: _Moduli) -> list[str | None]:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from smtcheck.results import Evidence, Verdict
+from smtcheck.results import Evidence, Substance, Verdict
 from smtcheck.spec.model import Length
 
 
@@ -17,7 +17,7 @@ class TightenedCheck:
 
 @dataclass(frozen=True)
 class Saving:
-    """Unless the verdict is `proved`, the claims fail or are open with the spec's own moduli, and `note` says how."""
+    """Unless the verdict is `proved`, the claims fail, are open or are vacuous, and `note` says how."""
 
     n: Length
     verdict: Verdict
@@ -26,6 +26,7 @@ class Saving:
     checks: tuple[TightenedCheck, ...] = ()
     bits: float | None = None  # for all n, as n grows, and apart from `log_n_bits`; None if a check had no modulus
     log_n_bits: int = 0
+    substance: Substance | None = None  # of the claim that says least
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,7 @@ from smtcheck.spec.parser import parse_expression
 
 Modulus = TypeVar("Modulus")
 _EVERY_ORDER_UP_TO = 4
+_HOLLOWEST_FIRST = ("vacuous", "trivial", "unchecked", "live")
 
 
 def written_modulus(check: Check) -> str | None:
@@ -44,7 +45,16 @@ def with_moduli(claim: Claim, moduli: Sequence[str | None]) -> Claim:
 def weakest(claims: Sequence[Claim], moduli: Sequence[str | None], n: Length, folder: Path, seconds: float) -> Result:
     """The result that says least for these moduli: a failure if there is one."""
     results = [decide(with_moduli(claim, moduli), n, "auto", folder, seconds, 1) for claim in claims]
-    return min(results, key=lambda r: (r.verdict != "refuted", r.verdict == "proved", r.evidence == "certificate"))
+    worst = min(results, key=lambda r: (r.verdict != "refuted", r.verdict == "proved", r.evidence == "certificate"))
+    if worst.verdict != "proved":
+        return worst
+    hollowest = min(results, key=lambda r: _HOLLOWEST_FIRST.index(r.substance.status if r.substance else "live"))
+    return replace(hollowest, evidence=worst.evidence)
+
+
+def is_worth_tightening(result: Result) -> bool:
+    """A vacuous claim would let every check go."""
+    return result.verdict == "proved" and not (result.substance and result.substance.status == "vacuous")
 
 
 def keeps_the_size(claim: Claim, moduli: Sequence[str | None], n: int) -> bool:
@@ -78,6 +88,9 @@ def failure(result: Result) -> str:
 
 
 def nothing_to_save(result: Result) -> Saving:
+    if result.verdict == "proved" and result.substance:
+        note = f"With the spec's own moduli, the claim {result.claim} holds only vacuously: {result.substance.note}"
+        return Saving(result.n, "unknown", note, substance=result.substance)
     return Saving(result.n, result.verdict, f"With the spec's own moduli, {failure(result)}")
 
 
