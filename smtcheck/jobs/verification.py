@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Literal
 
+from smtcheck.codes.membership import defined_lengths
 from smtcheck.encoders import ENCODING
 from smtcheck.errors import EvidenceError, InputError, OutOfReachError
 from smtcheck.jobs.other_encodings import check_undamaged, proved_afresh
@@ -61,6 +62,10 @@ def verify_directory(folder: Path, claims: str | Iterable[str], lengths: Lengths
     except EvidenceError as problem:
         return Verification((), str(problem))
     chosen = _selection(run, [claims] if isinstance(claims, str) else list(claims), lengths)
+    for result in chosen:
+        least = run.spec.claim(result.claim).min_length
+        if result.n == "all" and next(defined_lengths(run.spec.code, least), None) is None:
+            return Verification((), f"{result.claim!r} has a result for all n, and `defined_for` leaves it no length")
     scope, encoding = _scope(run, chosen), read_manifest(folder).encoding
     foreign = [r for r in chosen if encoding != ENCODING and r.evidence == "certificate" and r.files]
     afresh = dict(zip(map(id, foreign), _recheck_afresh(run.spec, foreign, folder), strict=True))
@@ -70,7 +75,12 @@ def verify_directory(folder: Path, claims: str | Iterable[str], lengths: Lengths
             "So each stored proof was checked against its stored formula, and each claim was proved afresh.",
         )
     rechecks = tuple(afresh.get(id(r)) or recheck_result(run.spec.claim(r.claim), r, folder) for r in chosen)
-    return Verification(rechecks, scope=scope, spec=run.spec)
+    return Verification(tuple(map(_unmarked_if_rejected, rechecks)), scope=scope, spec=run.spec)
+
+
+def _unmarked_if_rejected(recheck: Recheck) -> Recheck:
+    """A mark such as "vacuous" describes a pass, and a rejected result is none."""
+    return replace(recheck, result=replace(recheck.result, substance=None)) if recheck.status == "rejected" else recheck
 
 
 def _recheck_afresh(spec: Spec, results: list[Result], folder: Path) -> Iterator[Recheck]:
@@ -90,6 +100,9 @@ def _recheck_afresh(spec: Spec, results: list[Result], folder: Path) -> Iterator
                 yield Recheck(result, "unchecked", f"not proved afresh: {fresh.reason or 'no certificate was found'}")
             elif fresh.verdict != result.verdict:
                 yield Recheck(result, "rejected", f"tried afresh, it is {fresh.verdict}")
+            elif fresh.substance and fresh.substance.status in ("vacuous", "trivial"):
+                # An older version may have missed this, so the mark is corrected and the run is not rejected.
+                yield Recheck(replace(result, substance=fresh.substance), "verified")
             else:
                 yield Recheck(result, "verified")
 
