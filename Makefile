@@ -3,8 +3,10 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 LOWEST ?= build/lowest
 RUNS := smtcheck-runs
+# The tests start hundreds of processes, and without stored bytecode each would compile the package again.
+PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n auto --dist worksteal
 
-.PHONY: run audit reports test test-lowest lint bench install clean
+.PHONY: run audit reports test test-thorough test-lowest lint bench install clean
 
 run: install
 	$(call check,scn)
@@ -26,7 +28,10 @@ reports: run audit
 		cp $(RUNS)/$$name/report.$$format reports/$$name.$$format || exit; done; done
 
 test: $(VENV)/.with-test
-	$(BIN)/pytest -n auto
+	$(PYTEST) -m "not thorough"
+
+test-thorough: $(VENV)/.with-test
+	$(PYTEST) -m thorough
 
 # Each lower bound in pyproject.toml becomes an exact version, in an environment of its own.
 test-lowest:

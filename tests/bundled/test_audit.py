@@ -7,6 +7,7 @@ from pathlib import Path
 
 import oracle
 import pytest
+from tiers import sampled, thorough_if
 
 from smtcheck.kernel.substance import premises_of
 from smtcheck.kernel.witness import replay
@@ -94,7 +95,7 @@ def test_a_true_inequality_with_a_wrong_reason_is_only_a_misprint():
     assert holds(AUDIT.claim("claim2.subcase2.sign").statement, 6)
 
 
-@each(REFUTED)
+@each(thorough_if(lambda claim: claim.id == "lemma2_m3.printed", REFUTED))
 def test_a_refuted_step_first_fails_where_it_says_and_its_repair_holds_there(claim):
     first, repair = claim.first_failure, AUDIT.claim(claim.repair)
     assert first in claim.lengths
@@ -180,7 +181,7 @@ def test_no_step_is_vacuous():
         assert any(not holds(premises, n) for n in (4, 7)), premises.premises
 
 
-@each(dict.fromkeys([*STEPS[::16], *REFUTED[::4]]))
+@each(sampled(dict.fromkeys([*STEPS[::16], *REFUTED[::4]])))
 def test_sat_smt_and_brute_force_agree(claim):
     statement = claim.statement
     assert holds(statement, 3) == holds(statement, 3, "smt") == oracle.holds(statement, 3)

@@ -7,6 +7,7 @@ from itertools import permutations
 import oracle
 import pytest
 from catalogue_facts import FACTS
+from tiers import sampled
 
 from smtcheck.codes.channel import ball
 from smtcheck.codes.checksums import residues
@@ -82,7 +83,7 @@ def test_every_bundled_code_is_covered_here():
     assert set(bundled_names()) == {*LARGEST_LISTS, *FACTS, "scn-proof"}
 
 
-@pytest.mark.parametrize("name", LARGEST_LISTS)
+@pytest.mark.parametrize("name", sampled(LARGEST_LISTS))
 def test_a_code_has_its_known_list_size(name):
     spec, known = load_spec(name), LARGEST_LISTS[name]
     claim = headline(spec)
@@ -118,6 +119,7 @@ def test_a_false_variant_fails_with_its_known_witness(name, old, new, witness):
     assert not oracle.holds(bound, witness.length)
 
 
+@pytest.mark.thorough
 def test_scn_needs_its_weight_check_from_length_12():
     bound = without("C0")
     replay(bound, Witness(12, ("001110000011", "011000001110", "111001000011"), "01100000011"))

@@ -11,6 +11,7 @@ import pytest
 from commands import smtcheck, write
 from random_codes import make_spec, random_spec
 from random_rules import random_rule_spec, rule_spec
+from tiers import sampled
 
 from smtcheck.codes.checksums import residues
 from smtcheck.codes.membership import admitted_words, defined_lengths
@@ -33,7 +34,7 @@ def counted(code, n):
     return sizes.words, sizes.classes, sizes.largest, sizes.best_count, sizes.best_residues
 
 
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", sampled(range(100)))
 def test_every_method_counts_a_random_code_as_brute_force_does(seed, monkeypatch):
     spec, n = (random_spec if seed % 100 < 60 else random_rule_spec)(Random(seed))
     if seed % 100 >= 85:

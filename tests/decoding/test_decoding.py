@@ -17,6 +17,7 @@ from random_codes import (
     random_spec,
     spec_text,
 )
+from tiers import sampled
 
 from smtcheck.codes.channel import ball
 from smtcheck.codes.checksums import residues
@@ -39,7 +40,7 @@ def assert_decodes_as_brute_force(spec, n, random, tries):
         assert decode(spec.code, spec.channels, [received], n, wanted) == lists.get((received, wanted), [])
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", sampled(range(40)))
 def test_preimages_invert_the_ball_and_the_decoder_finds_them_all(seed):
     random = Random(seed)
     q, n = random.choice([(2, 2), (2, 5), (2, 5), (3, 3)])
@@ -55,7 +56,7 @@ def test_preimages_invert_the_ball_and_the_decoder_finds_them_all(seed):
             assert decode(code, channels, [received], n, ()) == sorted(senders[received])
 
 
-@pytest.mark.parametrize("seed", range(45))
+@pytest.mark.parametrize("seed", sampled(range(45)))
 def test_random_specs_decode_as_brute_force_does(seed):
     random = Random(seed)
     single_errors = [random_channel(random, 1) for _ in range(3)]
@@ -63,7 +64,7 @@ def test_random_specs_decode_as_brute_force_does(seed):
     assert_decodes_as_brute_force(*random_spec(random, words=64, **options), random, 6)
 
 
-@pytest.mark.parametrize("name", sorted(set(bundled_names()) - {"scn-proof"}))
+@pytest.mark.parametrize("name", sampled(sorted(set(bundled_names()) - {"scn-proof"})))
 def test_the_bundled_codes_decode_as_brute_force_does(name):
     spec = load_spec(name)
     n = next(defined_lengths(spec.code, 6 if spec.code.alphabet == 2 else 4 if spec.code.alphabet <= 4 else 2))

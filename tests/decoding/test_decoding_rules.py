@@ -9,6 +9,7 @@ from commands import smtcheck, write
 from random_codes import LOCAL_TERMS, PLAIN_TERMS, random_spec
 from random_rules import CHECKS, random_rule_spec, rule_spec
 from test_decoding import assert_decodes_as_brute_force
+from tiers import sampled
 
 import smtcheck as library
 from smtcheck.codes.channel import ball
@@ -29,7 +30,7 @@ channel = [{ errors = [{ rule = "a -> ?", times = "0..2" }] }, { deletions = 1, 
 """
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", sampled(range(40)))
 def test_random_rules_and_constraints_decode_as_brute_force_does(seed, monkeypatch):
     random = Random(seed)
     spec, n = random_rule_spec(random, words=32)
@@ -46,7 +47,7 @@ def test_random_rules_and_constraints_decode_as_brute_force_does(seed, monkeypat
             assert decode(spec.code, spec.channels, reads, n, key) == [x for x in balls if balls[x] >= set(reads)]
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", sampled(range(30)))
 def test_the_shapes_that_are_spliced_may_come_in_any_order_and_number(seed):
     random = Random(seed)
     errors = [

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pysat.solvers import Solver
 from shorthand import channel_of
+from tiers import sampled
 
 from smtcheck.codes.steps import unmet_condition, variable_ranges
 from smtcheck.encoders.cnf import exact_cnf, exact_instance, moments, numbers, operations
@@ -115,7 +116,7 @@ def test_the_words_of_a_list_may_use_different_channels():
     assert assert_exact_list(ListBound(Code(), union, 2), 4) > apart
 
 
-@pytest.mark.parametrize("name", [name for name in bundled_names() if "proof" not in name])
+@pytest.mark.parametrize("name", sampled(name for name in bundled_names() if "proof" not in name))
 def test_each_check_of_each_bundled_code(name, representation):
     code = load_spec(name).code
     n = {2: 5, 3: 3, 4: 3}.get(code.alphabet, 2) if code.defined_for is None else 6
@@ -124,7 +125,7 @@ def test_each_check_of_each_bundled_code(name, representation):
         assert_exact_list(ListBound(alone, (channel_of(deletions=n),), 1), n)
 
 
-@pytest.mark.parametrize("claim", load_spec("scn").claims[1:7], ids=lambda claim: claim.id)
+@pytest.mark.parametrize("claim", sampled(load_spec("scn").claims[1:7]), ids=lambda claim: claim.id)
 def test_the_cases_of_the_lemma_with_one_check(claim):
     original = claim.statement
     code = Code(2, True, original.code.checks[:1])

@@ -11,6 +11,7 @@ import z3
 from shorthand import channel_of
 from smtlib import ask_cvc5, ask_z3
 from spec_samples import as_stored
+from tiers import sampled
 
 from smtcheck.codes.steps import unmet_condition, variable_ranges
 from smtcheck.encoders.smt import Instance, exact_instance, smtlib_text
@@ -210,7 +211,7 @@ def random_expression(rng, depth, names=("p", "a", "n")):
     )()
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", sampled(range(60)))
 def test_random_steps_have_the_same_counterexamples_and_faults(seed):
     rng = random.Random(seed)
     step = statement(

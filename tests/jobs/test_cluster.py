@@ -51,6 +51,7 @@ def essence(run):
     return [(result.claim, result.n, result.verdict, result.evidence) for result in run.results]
 
 
+@pytest.mark.thorough
 def test_a_run_survives_a_killed_worker_and_equals_a_local_one(cluster, tmp_path):
     out = tmp_path / "out"
     job = [
@@ -86,6 +87,7 @@ def test_a_run_survives_a_killed_worker_and_equals_a_local_one(cluster, tmp_path
     eventually(lambda: not list((tmp_path / "second").rglob("smtcheck-*")))
 
 
+@pytest.mark.thorough
 def test_timeouts_cancellation_and_a_lost_scheduler(cluster, tmp_path):
     out, worker = tmp_path / "out", cluster.add_worker("only")
     job = [*HARD, "--scheduler", cluster.address, "--out", out]
@@ -123,6 +125,7 @@ def test_a_cluster_without_workers_leaves_results_unknown(cluster, tmp_path, mon
     assert rows(tmp_path / "out")[0]["reason"] == "the Dask scheduler has no workers"
 
 
+@pytest.mark.thorough
 def test_an_unreachable_scheduler_is_a_clear_error(tmp_path):
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))  # reserved, and not listening

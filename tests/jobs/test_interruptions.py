@@ -6,6 +6,7 @@ import signal
 
 import pytest
 from commands import HARD, contents, descendants, eventually, gone, rows, smtcheck, solvers, started, verdicts
+from tiers import thorough
 
 from smtcheck import verify
 
@@ -28,7 +29,7 @@ def assert_resumable(out):
 
 
 @pytest.mark.parametrize(
-    ("stop", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 130), (signal.SIGKILL, -signal.SIGKILL)]
+    ("stop", "code"), [(signal.SIGINT, 130), thorough(signal.SIGTERM, 130), thorough(signal.SIGKILL, -signal.SIGKILL)]
 )
 def test_a_stopped_run_keeps_its_results_and_leaves_no_solver(tmp_path, stop, code):
     with started(*HARD, "--jobs", 1, "--out", tmp_path) as process:
@@ -44,6 +45,7 @@ def test_a_stopped_run_keeps_its_results_and_leaves_no_solver(tmp_path, stop, co
     assert_resumable(tmp_path)
 
 
+@pytest.mark.thorough
 def test_a_second_run_is_locked_out_and_a_killed_worker_is_unknown(tmp_path):
     with started(*HARD, "--jobs", 1, "--out", tmp_path) as process:
         family = wait_until_solving(process, tmp_path)
@@ -94,6 +96,7 @@ def test_no_room_for_a_proof_is_unknown(tmp_path):
     assert_resumable(tmp_path)
 
 
+@pytest.mark.thorough
 def test_no_room_for_the_results_is_an_error_that_loses_nothing(tmp_path):
     assert smtcheck(*HARD[:-1], 4, "--out", tmp_path).code == 0
     code, err = with_small_files(200, *HARD, "--out", tmp_path)

@@ -6,12 +6,13 @@ from pathlib import Path
 
 import pytest
 from commands import contents, smtcheck
+from tiers import thorough
 
 from smtcheck import check, open_run, render_report, verify
 from smtcheck.spec.loader import spec_digest, spec_from_text
 
 STORED = Path(__file__).parent / "stored_runs"
-CERTIFIED = ["invariant", "lemmas", "cubes", "extends"]
+CERTIFIED = ["invariant", "lemmas", "cubes", thorough("extends")]
 
 
 def copy_of(name, tmp_path):

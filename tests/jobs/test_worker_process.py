@@ -82,6 +82,7 @@ def test_a_worker_does_not_go_on_without_its_guard(worker):
     assert "the worker died" in worker.call(exec, script, seconds=60).reason
 
 
+@pytest.mark.thorough
 def test_the_memory_cap_spares_a_call_for_what_earlier_calls_left():
     hoard = "import sys, time; sys.hoard = getattr(sys, 'hoard', []) + [b'x' * ({} << 20)]; time.sleep({})"
     worker = Worker(memory=250)

@@ -114,6 +114,7 @@ def test_a_workers_clock_stops_while_it_compiles_and_only_then():
     assert len(heard) >= 2
 
 
+@pytest.mark.thorough
 def test_a_proof_for_every_n_fits_in_a_gigabyte_of_address_space(tmp_path):
     def limit():
         resource.setrlimit(resource.RLIMIT_AS, (1_000_000 * 1024,) * 2)

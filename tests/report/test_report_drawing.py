@@ -7,6 +7,7 @@ import pytest
 from catalogue_facts import FACTS, weakened
 from random_rules import random_rule_channel, rule_spec
 from report_samples import CASE_IV, LEMMA2, audit_run, padded, vt_spec
+from tiers import sampled
 
 from smtcheck.codes.channel import ball
 from smtcheck.codes.words import word_text
@@ -85,7 +86,7 @@ def test_errors_at_a_bound_position_are_not_guessed():
     assert "False here: wt(delete(x, k)) == 1 at k = 2, which reads 0 == 1" in text
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", sampled(range(60)))
 def test_any_alignment_spells_both_words_and_marks_every_difference(seed):
     random = Random(seed)
     bound = rule_spec([random_rule_channel(random)], alphabet=3).claims[0].statement

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import pytest
+from tiers import sampled, thorough, thorough_if
 
 from smtcheck.kernel.witness import replay
 from smtcheck.solvers import enumeration, sat, smt
@@ -31,7 +32,7 @@ def fails(statement, n, folder):
     return answer
 
 
-@pytest.mark.parametrize("n", range(3, 11))
+@pytest.mark.parametrize("n", thorough_if(lambda n: n > 8, range(3, 11)))
 @pytest.mark.parametrize("claim", ABOUT_WORDS)
 def test_the_papers_claims(claim, n, tmp_path):
     assert fails(SCN.claim(claim).statement, n, tmp_path) == (claim == "lemma1.iv" and n >= 7)
@@ -46,14 +47,15 @@ FIRST_FAILURES = {
 }
 
 
-@pytest.mark.parametrize("claim", [claim for claim in ABOUT_WORDS if claim != "coverage"])
-@pytest.mark.parametrize("check", ["C0", "C2"])
+@pytest.mark.parametrize("claim", sampled(claim for claim in ABOUT_WORDS if claim != "coverage"))
+@pytest.mark.parametrize("check", [thorough("C0"), "C2"])
 def test_the_code_without_a_check(check, claim, tmp_path):
     failures = [n for n in range(3, 11) if fails(without(check, claim), n, tmp_path)]
     if (check, claim) in FIRST_FAILURES:
         assert min(failures, default=11) == min(FIRST_FAILURES[check, claim], 11)
 
 
+@pytest.mark.thorough
 def test_without_the_weight_check_the_theorem_holds_at_11_and_fails_at_12(tmp_path):
     assert [fails(without("C0", "theorem1"), n, tmp_path) for n in (11, 12)] == [False, True]
 

@@ -10,6 +10,7 @@ import numpy as np
 import oracle
 import pytest
 from random_codes import PLAIN_TERMS, make_spec, random_channel, random_spec
+from tiers import sampled
 
 from smtcheck.errors import InputError, OutOfReachError
 from smtcheck.kernel.witness import replay
@@ -47,7 +48,7 @@ def assert_largest_list(bound, n, largest, methods=METHODS, cores=1):
             replay(false_claim, witness)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", sampled(range(60)))
 def test_every_method_finds_the_largest_list_of_a_random_spec(seed):
     spec, n = random_spec(Random(seed), words=64)
     bound = spec.claims[0].statement
@@ -55,7 +56,7 @@ def test_every_method_finds_the_largest_list_of_a_random_spec(seed):
         assert_largest_list(bound, n, largest, cores=1 + seed % 2)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", sampled(range(40)))
 def test_the_sieves_miss_no_word_of_a_long_list(seed):
     """Longer words, where the test of closeness rules most pairs out."""
     random = Random(seed)
@@ -75,7 +76,7 @@ def test_the_sieves_miss_no_word_of_a_long_list(seed):
         assert crowded <= set(Sieve(bound, n).kept(entries, 1024, compiled).tolist())
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", sampled(range(40)))
 def test_words_that_share_a_received_word_are_always_close(seed):
     """At the longest lengths, where only the start of a word fits in a lane."""
     random = Random(seed)
@@ -155,6 +156,7 @@ def test_the_sieve_drops_words_that_are_far_apart_unless_their_class_is_large(co
     assert sieve.kept(entries, 2, compiled).tolist() == entries.tolist()
 
 
+@pytest.mark.thorough
 def test_tight_memory_changes_nothing(monkeypatch):
     monkeypatch.setattr(classes, "PASS_WORDS", 100)
     monkeypatch.setattr(strategy, "PAIRED_CLASS", 0)

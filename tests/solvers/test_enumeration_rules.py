@@ -9,6 +9,7 @@ import numpy as np
 import oracle
 import pytest
 from random_rules import CHECKS, CONSTRAINTS, random_rule_channel, random_rule_spec, rule_spec
+from tiers import sampled
 
 from smtcheck.codes.channel import ball
 from smtcheck.errors import InputError, OutOfReachError
@@ -55,7 +56,7 @@ def assert_plain_answer(bound, n, methods=(None,)):
     return holds
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", sampled(range(60)))
 def test_random_rules_have_their_plain_balls_and_the_sieve_keeps_their_lists(seed):
     random = Random(seed)
     q, n = random.choice([(2, 2), (2, 5), (2, 5), (3, 3), (5, 2)])
@@ -68,7 +69,7 @@ def test_random_rules_have_their_plain_balls_and_the_sieve_keeps_their_lists(see
         assert len(sieve.kept(entries, 8, compiled=False)) == len(sieve.kept(entries, 8, compiled=True)) == len(entries)
 
 
-@pytest.mark.parametrize("seed", range(50))
+@pytest.mark.parametrize("seed", sampled(range(50)))
 def test_random_claims_have_their_plain_answers(seed):
     spec, n = random_rule_spec(Random(seed), words=32)
     assert_plain_answer(spec.claims[0].statement, n, ["balls", "sieve", "compiled"])

@@ -7,6 +7,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from list_claims import answer, list_claim
 from oracle import holds
+from tiers import thorough
 
 from smtcheck.algebra.lengths import Lengths
 from smtcheck.errors import InputError, OutOfReachError
@@ -16,7 +17,17 @@ from smtcheck.spec.loader import load_spec
 
 
 @pytest.mark.parametrize(
-    "name", ["scn", "scn-tight", "vt", "levenshtein", "smagloy", "tenengolts", "differential-vt", "levenshtein-burst"]
+    "name",
+    [
+        "scn",
+        thorough("scn-tight"),
+        "vt",
+        "levenshtein",
+        "smagloy",
+        "tenengolts",
+        "differential-vt",
+        "levenshtein-burst",
+    ],
 )
 def test_published_codes_are_certified_for_all_n(name, tmp_path):
     for claim in load_spec(name).claims:
@@ -26,6 +37,7 @@ def test_published_codes_are_certified_for_all_n(name, tmp_path):
         )
 
 
+@pytest.mark.thorough
 def test_the_paper_at_each_length(tmp_path):
     spec = load_spec("scn")
     for claim in spec.claims:
@@ -125,6 +137,7 @@ def closed_lengths(statement, lengths, node_limit=8_000):
         return []
 
 
+@pytest.mark.thorough
 @settings(max_examples=100)
 @given(random_list_claims())
 @example(list_claim([("i * x[i]", "n")]))
@@ -134,6 +147,11 @@ def test_whatever_closes_is_true(claim):
     statement = claim.statement
     for n in closed_lengths(statement, range(2, 8 if statement.code.alphabet == 2 else 6)):
         assert holds(statement, n), n
+
+
+test_whatever_closes_is_true_in_a_sample = settings(max_examples=25)(
+    given(random_list_claims())(test_whatever_closes_is_true.hypothesis.inner_test)
+)
 
 
 @settings(max_examples=12)

@@ -104,11 +104,22 @@ def conditions(draw, depth=2, running=None):
     return f"{pick('all', 'any')}({draw(conditions(depth - 1, name))} for {name} in {position()}..{position()})"
 
 
-@settings(max_examples=50)
-@given(
-    st.lists(conditions(), max_size=2), conditions(), st.sampled_from([[], [], ["agree(x, z)"], ["f(1, x) == f(1, z)"]])
+RANDOM_STEP = (
+    st.lists(conditions(), max_size=2),
+    conditions(),
+    st.sampled_from([[], [], ["agree(x, z)"], ["f(1, x) == f(1, z)"]]),
 )
+
+
+@pytest.mark.thorough
+@settings(max_examples=50)
+@given(*RANDOM_STEP)
 def test_whatever_closes_is_true(premises, conclusion, checks):
     statement = step(premises + checks, conclusion).statement
     for n in closed_lengths(statement, (2, 3, 4)):
         assert isinstance(sat.search(statement, n, None), Exhausted), n
+
+
+test_whatever_closes_is_true_in_a_sample = settings(max_examples=15)(
+    given(*RANDOM_STEP)(test_whatever_closes_is_true.hypothesis.inner_test)
+)

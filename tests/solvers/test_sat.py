@@ -6,6 +6,7 @@ from functools import partial
 
 import oracle
 import pytest
+from tiers import sampled
 
 from smtcheck.codes.membership import is_defined_for
 from smtcheck.errors import EvidenceError, InputError
@@ -48,7 +49,7 @@ def impatient(monkeypatch):
     monkeypatch.setattr(sat, "CONFLICTS_PER_LEMMA", 0)
 
 
-@pytest.mark.parametrize("name", [name for name in bundled_names() if "proof" not in name])
+@pytest.mark.parametrize("name", sampled(name for name in bundled_names() if "proof" not in name))
 def test_bundled_codes_match_brute_force(name, tmp_path):
     bound = next(claim.statement for claim in load_spec(name).claims if isinstance(claim.statement, ListBound))
     for n in filter(

@@ -14,6 +14,7 @@ def classes(spec, n):
     return prod(moduli(spec.code, n))
 
 
+@pytest.mark.thorough
 def test_the_paper_loses_two_bits_and_stays_proved(tmp_path):
     done = smtcheck("tighten", "scn", "-n", "all", "-o", tmp_path / "new.toml", "--seconds", 300)
     assert done.code == 0

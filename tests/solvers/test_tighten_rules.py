@@ -7,6 +7,7 @@ import oracle
 import pytest
 from commands import smtcheck, write
 from random_rules import random_rule_spec, rule_spec
+from tiers import thorough_if
 
 import smtcheck as library
 from smtcheck.solvers.tightening import Saving, tighten
@@ -32,7 +33,7 @@ def test_a_spec_with_no_change_is_written_as_it_was_read(name):
     assert [claim.statement for claim in new.claims] == [claim.statement for claim in claims]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", thorough_if(lambda seed: seed in (0, 1, 7, 8, 11), range(12)))
 def test_what_is_written_for_a_random_spec_is_what_was_proved(seed):
     spec, n = random_rule_spec(Random(seed), words=16)
     (claim,), found = spec.claims, tighten(spec, [n], 60)

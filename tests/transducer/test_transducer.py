@@ -3,6 +3,7 @@ from random import Random
 
 import pytest
 from random_rules import random_rule_channel, rule_spec
+from tiers import sampled
 
 from smtcheck.codes.channel import ball
 from smtcheck.errors import OutOfReachError
@@ -51,7 +52,7 @@ def agrees_with_the_plain_meaning(spec, n, random):
                 assert (align(word, near, [channel], code) is not None) == (near in received)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", sampled(range(60)))
 def test_random_rules(seed):
     random = Random(seed)
     q = random.choice([2, 2, 3])

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from random_codes import SEQUENCES, make_spec, random_expression, random_spec
 from random_rules import CHECKS, CONSTRAINTS, rule_spec
+from tiers import sampled
 
 from smtcheck.codes.checksums import residues
 from smtcheck.codes.evaluate import value_of
@@ -73,7 +74,7 @@ def plain_classes(code, words):
         return "no value"
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", sampled(range(60)))
 def test_membership_and_its_faults_are_the_plain_ones(seed):
     random = Random(seed)
     checks = random.sample([*CHECKS, *({"value": text} for text in PARTIAL)], 2)
