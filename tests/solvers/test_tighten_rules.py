@@ -37,7 +37,9 @@ def test_a_spec_with_no_change_is_written_as_it_was_read(name):
 def test_what_is_written_for_a_random_spec_is_what_was_proved(seed):
     spec, n = random_rule_spec(Random(seed), words=16)
     (claim,), found = spec.claims, tighten(spec, [n], 60)
-    assert (found.spec_text is not None) == oracle.holds(claim.statement, n)
+    substance = found.savings[0].substance
+    is_vacuous = substance is not None and substance.status == "vacuous"
+    assert (found.spec_text is not None or is_vacuous) == oracle.holds(claim.statement, n)
     if found.spec_text is not None:
         after = [check.after if check.after != check.before else None for check in found.savings[0].checks]
         proved, written = with_moduli(claim, after).statement, spec_from_text(found.spec_text).claims[0].statement
