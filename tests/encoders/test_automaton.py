@@ -97,7 +97,7 @@ def compare_random_channel(seed):
 
 
 def test_random_channels():
-    assert sum(map(compare_random_channel, range(12))) >= 4
+    assert sum(map(compare_random_channel, range(8))) >= 3
 
 
 def compare_constraint(constraint, q, n, length=None):

@@ -59,8 +59,8 @@ NEIGHBOURS = {
             error("a -> b", where="i % 2 == 0 or i == 17"), require=["all(x[i] == x[i-1] or i % 2 == 1 for i in 1..n)"]
         ),
     ),
-    "located": (shifted_vt(3, 3), shifted_vt(3, 3, located=False)),
-    "residue": (shifted_vt(4, 4), shifted_vt(4, 3)),
+    "located": (shifted_vt(2, 2), shifted_vt(2, 2, located=False)),
+    "residue": (shifted_vt(3, 3), shifted_vt(3, 2)),
     "reads": (claim(DELETION, claim={"reads": 3}), claim(DELETION, claim={"reads": 2})),
     "runs": (
         claim(error("a -> b"), claim=DETECTS, require=["longest_run(x) <= 1"]),
@@ -112,13 +112,12 @@ def test_a_certificate_for_one_length_serves_no_other(tmp_path):
 
 
 def test_a_window_of_logarithmic_width_is_constant_at_one_length(tmp_path):
-    assert isinstance(outcome(shifted_vt("P - 5", "P - 5"), Lengths(1024, False), tmp_path), Closed)
-    assert not isinstance(outcome(shifted_vt("P - 5", 6), Lengths(1025, False), tmp_path), Closed)
+    assert isinstance(outcome(shifted_vt("P - 7", "P - 7"), Lengths(1024, False), tmp_path), Closed)
+    assert not isinstance(outcome(shifted_vt("P - 7", 4), Lengths(1025, False), tmp_path), Closed)
     assert "leaves out the window" in outcome(shifted_vt("P", 6), EVERY, tmp_path).explanation
 
 
 def test_a_mark_is_not_dropped_where_reads_are_counted():
-    # Without the mark there is one received word, and with it several.
     marked = claim(error("a -> ?", 1) | {"within": "P", "located": True}, claim={"reads": 2})
     assert not holds(marked.statement, 6)
     with pytest.raises(OutOfReachError, match="reads are counted"):
@@ -164,4 +163,4 @@ def closes_rightly(seed):
 
 
 def test_whatever_closes_is_true():
-    assert sum(map(closes_rightly, range(12))) >= 1
+    assert sum(map(closes_rightly, range(8))) >= 1

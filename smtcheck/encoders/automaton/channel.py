@@ -67,7 +67,7 @@ def share_received_words(
     lead = {lag: max(_lead(part) for part in every if part.end.lag == lag) for lag in lags}
     written = {symbol for part in every for move in part.moves for _, symbol in move.pairs if symbol is not None}
     symbols = sorted(written | set(range(tracks.alphabet)))
-    received = []
+    received: list[Received] = []
     for number in range(count):
         choice = [machine.register("received length", start=None) for _ in range(max(len(lags) - 1, 0).bit_length())]
         track = Received(f"#received{number}", {lag: circuit.spells(choice, k) for k, lag in enumerate(lags)}, lead)
