@@ -9,6 +9,7 @@ from commands import contents, smtcheck
 from tiers import thorough
 
 from smtcheck import check, open_run, render_report, verify
+from smtcheck.encoders import ENCODING
 from smtcheck.spec.loader import spec_digest, spec_from_text
 
 STORED = Path(__file__).parent / "stored_runs"
@@ -63,3 +64,14 @@ def test_a_released_run_resumes_in_the_present_encoding(tmp_path):
     verification = verify(folder)
     assert verification
     assert not any("afresh" in line for line in verification.scope)
+
+
+def test_the_present_encoding_has_not_changed():
+    """If this fails, raise ENCODING. Then, in stored_runs/, make the run again and delete its report.md:
+
+    smtcheck check present.toml --out present
+    """
+    assert json.loads((STORED / "present" / "smtcheck-run.json").read_text())["encoding"] == ENCODING
+    verification = verify(STORED / "present")
+    assert {recheck.result.certificate["kind"] for recheck in verification.rechecks} >= {"lrat", "lengths"}
+    assert verification.exit_code == 0
