@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
+from smtcheck.algebra.lengths import Lengths
 from smtcheck.codes.membership import is_defined_for
 from smtcheck.errors import EvidenceError
 from smtcheck.kernel import redundancy
 from smtcheck.kernel.exact import check_exact
 from smtcheck.kernel.invariant import check_invariant
 from smtcheck.kernel.refutation import Checked
-from smtcheck.kernel.rules import Lengths
 from smtcheck.kernel.substance import check_substance
 from smtcheck.kernel.witness import about_words, replay
 from smtcheck.results import Result, Verdict, Witness

@@ -6,9 +6,9 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
+from smtcheck.algebra.lengths import Lengths
 from smtcheck.codes.membership import defined_lengths, is_defined_for
 from smtcheck.errors import OutOfReachError
-from smtcheck.kernel.rules import Lengths
 from smtcheck.kernel.witness import about_words
 from smtcheck.solvers import auto, enumeration, sat
 from smtcheck.solvers.engines import attempt

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from string import ascii_lowercase
-from typing import Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from smtcheck.errors import InputError
 from smtcheck.spec.syntax import Expr
@@ -126,6 +126,16 @@ class Channel:
     errors: tuple[Error, ...] = ()
     within: Formula | None = None
     located: bool = False  # the received word has a `MARK` where the window starts
+
+    if not TYPE_CHECKING:  # for programs that read a `Spec`'s counts; the type checker keeps our own code off them
+
+        def __getattr__(self, key):
+            from smtcheck.spec.rules import SHORTHAND, as_shorthand
+
+            counts = as_shorthand(self.errors) if key in (*SHORTHAND, "growth") else None
+            if counts is None:
+                raise AttributeError(key)
+            return self.insertions - self.deletions - self.burst if key == "growth" else counts.get(key, 0)
 
 
 @dataclass(frozen=True)

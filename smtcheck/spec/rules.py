@@ -39,6 +39,14 @@ SHORTHAND: dict[str, Callable[[int], Error]] = {
 }
 
 
+def as_shorthand(errors: tuple[Error, ...]) -> dict[str, int] | None:
+    """The keys and counts that stand for exactly these errors, if any do."""
+    sizes = {size for error in errors for size in (error.most, -error.rules[0].growth) if size and size > 0}
+    keys = {make(size): (key, size) for key, make in SHORTHAND.items() for size in sizes}
+    short = dict(keys[error] for error in errors if error in keys)
+    return short if tuple(make(short[key]) for key, make in SHORTHAND.items() if key in short) == errors else None
+
+
 def parse_rule(text: str, code: Code) -> Rule:
     if len(text) > limits.EXPRESSION_CHARACTERS:
         raise InputError(f"the rule is longer than the limit of {limits.EXPRESSION_CHARACTERS} characters")

@@ -55,3 +55,9 @@ def test_size_decode_and_tighten(tmp_path):
 def test_bad_options_are_input_errors(tmp_path, options):
     with pytest.raises(smtcheck.InputError):
         smtcheck.check("vt", out=tmp_path, **options)
+
+
+def test_a_channel_of_counts_still_shows_them():
+    (channel,) = smtcheck.load_spec("scn").channels
+    assert (channel.deletions, channel.substitutions, channel.burst, channel.growth) == (1, 1, 0, -1)
+    assert not hasattr(smtcheck.load_spec("isbn").channels[0], "substitutions")

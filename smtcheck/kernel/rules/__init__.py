@@ -10,7 +10,7 @@ from smtcheck.algebra.facts import Facts, Profile
 from smtcheck.algebra.lengths import Lengths
 from smtcheck.kernel.rules import moment, one_sign, total
 
-__all__ = ["RULES", "Lengths", "excludes"]
+__all__ = ["RULES", "excludes"]
 
 # Each is true only if, at each of the lengths, no u with the profile satisfies all the congruences.
 RULES: dict[str, Callable[[Facts, Profile, Lengths], bool]] = {

@@ -8,7 +8,7 @@ from smtcheck.solvers.tightening.trial import written_modulus
 from smtcheck.spec.lengths import format_lengths
 from smtcheck.spec.model import Channel, Check, Claim, Code, Definition, Error, Formula, Length, ListBound, Spec
 from smtcheck.spec.readers.definitions import needed_by
-from smtcheck.spec.rules import SHORTHAND, rule_text
+from smtcheck.spec.rules import as_shorthand, rule_text
 from smtcheck.spec.syntax import Table
 
 _Keys = Mapping[str, object]  # a key whose value is None is left out
@@ -71,11 +71,8 @@ def _check(k: int, check: Check, savings: Sequence[Saving]) -> _Keys:
 
 def _channel(channel: Channel, code: Code) -> _Keys:
     window = {"within": channel.within, "located": channel.located or None}
-    sizes = {size for error in channel.errors for size in (error.most, -error.rules[0].growth) if size and size > 0}
-    keys = {make(size): (key, size) for key, make in SHORTHAND.items() for size in sizes}
-    short = dict(keys[error] for error in channel.errors if error in keys)
-    if tuple(make(short[key]) for key, make in SHORTHAND.items() if key in short) == channel.errors:
-        return short | window
+    if (short := as_shorthand(channel.errors)) is not None:
+        return {**short, **window}
     return {"errors": [_error(error, code) for error in channel.errors], **window}
 
 
