@@ -19,7 +19,7 @@ from smtcheck.solvers.task import Finding, Task, Undecided
 from smtcheck.spec.model import Length, ListBound, Statement, Step
 
 _SHORT = 10  # up to here an exact search is about as quick as any trick
-_SMALL_WORDS = 1 << 10
+_SMALL_WORDS, _LARGE_WORDS = 1 << 10, 1 << 16
 _LEAST_PATIENCE, _PATIENCE_WHEN_SMALL = 1.4, 30.0  # seconds
 _cut_short: dict[tuple[Search, Statement], float] = {}  # shares up to this are not worth trying again
 
@@ -72,6 +72,10 @@ class _Case:
     @property
     def patience(self) -> float:
         """How much longer a certificate is sought, before enumeration or the last search takes over."""
+        statement, n = self.task.statement, self.task.n
+        is_large = isinstance(statement, ListBound) and statement.code.alphabet**n > _LARGE_WORDS
+        if is_large and self.enumeration_seconds < _LEAST_PATIENCE:
+            return 0  # a SAT proof hardly ever comes so soon
         least = _PATIENCE_WHEN_SMALL if self.is_small else _LEAST_PATIENCE * min(self.sharers, 2.5)
         wanted = max(2 * self.enumeration_seconds, least)
         reserved = 1.5 * self.enumeration_seconds if self.can_enumerate else 0
