@@ -1,0 +1,236 @@
+"""The parts of a claim as Coq will see them: unfolded, named, and refused where the library has no meaning for them."""
+
+from dataclasses import dataclass, replace
+from functools import partial, reduce
+from graphlib import CycleError, TopologicalSorter
+from typing import Literal
+
+from smtcheck.coq.text import NotCoveredError
+from smtcheck.coq.unfolding import POSITION, Scope, as_index, base_scope, constant, sequence_of, shifted, unfold
+from smtcheck.spec.model import Channel, Check, Code, Error, Formula, Pattern, Rule, Step
+from smtcheck.spec.syntax import Call, Expr, Fold, Name, Num, Op, Read, Symbol, free_names, map_children, op, walk
+
+PREVIOUS = Name("previous")
+_LETTERS = "abcdefghjklmoprst"  # the statement uses the others
+
+
+@dataclass(frozen=True)
+class Sequence:
+    """`body` gives entry i; or what a `running` sum adds there; or, if `recursive`, entry i from `PREVIOUS`."""
+
+    name: str
+    label: str
+    kind: Literal["plain", "running", "recursive"]
+    body: Expr
+    guarded: bool  # it may be read before position 1, where it is 0
+
+
+@dataclass(frozen=True)
+class Checksum:
+    name: str
+    label: str
+    total: Expr
+    modulus: Expr | None
+
+    def reduced(self, value: Expr) -> Expr:
+        return value if self.modulus is None else op("%", value, self.modulus)
+
+    @property
+    def residue(self) -> Expr:
+        return self.reduced(Call(self.name, (Name("n"), Name("x"))))
+
+
+@dataclass(frozen=True)
+class CodeParts:
+    alphabet: int
+    varied: bool  # constant words are left out
+    sequences: dict[str, Sequence]  # each after those that it reads
+    checks: tuple[Checksum, ...]
+    conditions: tuple[Expr, ...]  # constraints and fixed residues
+    defined_for: Expr | None
+    scope: Scope
+
+
+def code_parts(code: Code, length: int | None) -> CodeParts:
+    base = base_scope(code, length)
+    names = {sequence.name: f"sequence{k}" for k, sequence in enumerate(code.sequences, 1)}
+    early: set[str] = set()
+    reads = {label: sequence_of("x", name, partial(early.add, name)) for label, name in names.items()}
+    scope = base.bind("x", word=True)[1]
+    scope = replace(scope, meanings={**scope.meanings, **reads})
+    checks = tuple(_checksum(f"check{k}", check, scope) for k, check in enumerate(code.checks, 1))
+    conditions = [unfold(constraint.tree, scope) for constraint in code.constraints]
+    for check, unfolded in zip(code.checks, checks, strict=True):
+        if check.residue:
+            conditions.append(op("==", unfolded.residue, unfolded.reduced(unfold(check.residue.tree, scope))))
+    bodies = {sequence.name: unfold(sequence.value.tree, scope.bind("i", 1)[1]) for sequence in code.sequences}
+    sequences = {name: _sequence(name, label, bodies[label], name in early) for label, name in names.items()}
+    try:
+        order = list(TopologicalSorter({name: _sequences_in(s.body) for name, s in sequences.items()}).static_order())
+    except CycleError:
+        raise NotCoveredError("a sequence that depends on itself other than through its previous entry") from None
+    ordered = {name: sequences[name] for name in order}
+    defined_for = unfold(code.defined_for.tree, base) if code.defined_for else None
+    return CodeParts(code.alphabet, code.exclude_constant, ordered, checks, tuple(conditions), defined_for, base)
+
+
+def _sequences_in(expr: Expr) -> list[str]:
+    return sorted({node.sequence for node in walk(expr) if isinstance(node, Symbol) and node.sequence})
+
+
+def _sequence(name: str, label: str, body: Expr, read_early: bool) -> Sequence:
+    def recursion(expr: Expr) -> Expr:
+        is_previous = isinstance(expr, Symbol) and expr.sequence == name and shifted(expr.index) == ("i", -1)
+        return PREVIOUS if is_previous else map_children(expr, recursion)
+
+    body = recursion(body)
+    if PREVIOUS.name not in free_names(body):
+        return Sequence(name, label, "plain", body, read_early)
+    added = _without_previous(body)
+    if added is not None and PREVIOUS.name not in free_names(added):
+        return Sequence(name, label, "running", added, False)
+    return Sequence(name, label, "recursive", body, False)
+
+
+def _without_previous(body: Expr) -> Expr | None:
+    match body:
+        case Op("+", (left, right)) if PREVIOUS in (left, right):
+            return right if left == PREVIOUS else left
+        case Op("-", (left, right)) if left == PREVIOUS:
+            return op("neg", right)
+        case Op("+" | "-" as sign, (left, right)) if (rest := _without_previous(left)) is not None:
+            return op(sign, rest, right)
+    return None
+
+
+def _checksum(name: str, check: Check, scope: Scope) -> Checksum:
+    low, high = (as_index(unfold(end.tree, scope)) for end in (check.low, check.high))
+    if low == high:
+        total = unfold(check.term.tree, replace(scope, meanings={**scope.meanings, "i": low}))
+    else:
+        total = Fold("sum", POSITION.name, low, high, unfold(check.term.tree, scope.bind("i", constant(low))[1]))
+    if isinstance(total, Fold) and total.kind == "sum":
+        total = replace(total, body=_regrouped(total.body))
+    return Checksum(name, check.name, total, unfold(check.modulus.tree, scope) if check.modulus else None)
+
+
+def _regrouped(term: Expr) -> Expr:
+    """A product with its factors that read the word side by side, so that they make one signal."""
+
+    def factors(expr: Expr) -> list[Expr]:
+        return [f for arg in expr.args for f in factors(arg)] if isinstance(expr, Op) and expr.op == "*" else [expr]
+
+    reading = [factor for factor in factors(term) if any(isinstance(node, Read) for node in walk(factor))]
+    others = [factor for factor in factors(term) if factor not in reading]
+    if len(reading) < 2 or not others:
+        return term
+    return reduce(partial(op, "*"), [*others, reduce(partial(op, "*"), reading)])
+
+
+@dataclass(frozen=True)
+class RuleParts:
+    letters: tuple[str, ...]
+    old: Pattern
+    new: Pattern
+    where: Expr | None
+    source: Rule
+
+
+@dataclass(frozen=True)
+class ChannelParts:
+    errors: tuple[tuple[RuleParts, ...], ...]
+    channels: tuple[tuple[tuple[int, int, int], ...], ...]  # each is a row of (error number, least, most)
+
+
+def channel_parts(channels: tuple[Channel, ...], scope: Scope) -> ChannelParts:
+    if any(channel.within or channel.located for channel in channels):
+        raise NotCoveredError("errors within a window (`within`, `located`)")
+    kinds = list(dict.fromkeys(error.rules for channel in channels for error in channel.errors))
+
+    def counted(error: Error) -> tuple[int, int, int]:
+        if error.most is None:
+            raise NotCoveredError('errors in any number (`times = "any"`)')
+        return kinds.index(error.rules), error.least, error.most
+
+    rows = tuple(tuple(map(counted, channel.errors)) for channel in channels)
+    return ChannelParts(tuple(tuple(_rule(rule, scope) for rule in rules) for rules in kinds), rows)
+
+
+def _rule(rule: Rule, scope: Scope) -> RuleParts:
+    if len(rule.pieces) > 1:
+        raise NotCoveredError("rules with a gap (`...`)")
+    if len(rule.letters) > len(_LETTERS):
+        raise NotCoveredError(f"rules with more than {len(_LETTERS)} letters")
+    names = dict(zip(rule.letters, _LETTERS, strict=False))
+    meanings = {**scope.meanings, **{letter: Name(name) for letter, name in names.items()}, "i": POSITION}
+    scope = replace(scope, meanings=meanings, least={**scope.least, **dict.fromkeys([*names.values(), "i"], 0)})
+    where = unfold(rule.where.tree, scope) if rule.where else None
+    if where is not None and not free_names(where) <= set(names.values()):
+        raise NotCoveredError("a `where` that reads the position or the length")
+    old, new = (tuple(names[item] if isinstance(item, str) else item for item in side) for side in rule.pieces[0])
+    return RuleParts(tuple(names.values()), old, new, where, rule)
+
+
+@dataclass(frozen=True)
+class StepParts:
+    words: tuple[str, ...]
+    variables: tuple[tuple[str, Expr, Expr], ...]
+    premises: tuple[Expr, ...]
+    conclusion: Expr | None
+    renamed: dict[str, str]  # the spec's name for each word and variable that Coq calls otherwise
+
+
+def step_parts(step: Step, code: CodeParts) -> StepParts:
+    scope, names = code.scope, {}
+    for label in (*step.words, *(variable.name for variable in step.variables)):
+        names[label], scope = scope.bind(label, word=label in step.words)
+    scope = scope.define(step.definitions)
+    formulas = [*step.premises, *filter(None, [step.conclusion]), *(d.body for d in step.definitions)]
+    called = {node.name for formula in formulas for node in walk(formula.tree) if isinstance(node, Call | Name)}
+    if any(sequence.label in called for sequence in code.sequences.values()):
+        raise NotCoveredError("a step that reads a sequence")
+
+    def unfolded(formula: Formula) -> Expr:
+        return unfold(formula.tree, scope)
+
+    return StepParts(
+        tuple(names[word] for word in step.words),
+        tuple((names[v.name], unfolded(v.low), unfolded(v.high)) for v in step.variables),
+        tuple(map(unfolded, step.premises)),
+        unfolded(step.conclusion) if step.conclusion else None,
+        {name: label for label, name in names.items() if name != label},
+    )
+
+
+def power_of_two(bits: Expr, scope: Scope) -> tuple[Expr, Expr]:
+    """2^bits as a quotient (upper, lower) of products, if bits is a sum of whole multiples of logarithms and of 1."""
+    factors: list[tuple[Expr, int]] = []
+
+    def whole(expr: Expr) -> int | None:
+        try:
+            return constant(unfold(expr, scope))
+        except NotCoveredError:
+            return None
+
+    def add(expr: Expr, times: int) -> None:
+        match expr:
+            case Op("+" | "-" as sign, (left, right)):
+                add(left, times)
+                add(right, times if sign == "+" else -times)
+            case Op("*", (left, right)) if (factor := whole(left)) is not None:
+                add(right, times * factor)
+            case Op("*", (left, right)) if (factor := whole(right)) is not None:
+                add(left, times * factor)
+            case Call("log2", (inner,)) if "log2" not in scope.meanings:
+                factors.append((unfold(inner, scope), times))
+            case _ if (amount := whole(expr)) is not None:
+                factors.append((Num(2), times * amount))
+            case _:
+                raise NotCoveredError("a redundancy that is not a sum of whole multiples of logarithms and of 1")
+
+    def product(sign: int) -> Expr:
+        powers = [base if k == sign else op("^", base, Num(k * sign)) for base, k in factors if k * sign > 0]
+        return reduce(partial(op, "*"), powers) if powers else Num(1)
+
+    add(bits, 1)
+    return product(1), product(-1)
