@@ -3,7 +3,7 @@
 from argparse import ArgumentParser
 from importlib import import_module
 
-from benchmarks import auto, catalogue, regression, targets
+from benchmarks import auto, catalogue, coq, regression, targets
 from benchmarks.codes import code_names
 from benchmarks.timing import ROOT
 from benchmarks.warm_up import fill_cache
@@ -24,6 +24,7 @@ PARTS = {
     "scaling": lambda: import_module("benchmarks.scaling").plot(REPORTS / "scaling.svg"),  # it alone needs Matplotlib
     "catalogue": lambda: publish("catalogue.md", catalogue.report(codes), not asked.codes),
     "auto": lambda: publish("auto.md", auto.report(codes), not asked.codes),
+    "coq": lambda: publish("coq.md", coq.report()),
     "regression": lambda: publish("regression.md", regression.report(commit, asked.figures), not asked.figures),
 }
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 __all__ = [
     "EvidenceError",
     "InputError",
+    "OutOfReachError",
     "ProofSize",
     "Recheck",
     "Result",
@@ -46,7 +47,7 @@ if TYPE_CHECKING:
         verify_proof,
     )
     from smtcheck.counting.sizes import Sizes
-    from smtcheck.errors import EvidenceError, InputError
+    from smtcheck.errors import EvidenceError, InputError, OutOfReachError
     from smtcheck.jobs.verification import Recheck, Verification
     from smtcheck.kernel.lrat import ProofSize
     from smtcheck.results import Result, Run, Witness
@@ -56,6 +57,7 @@ else:
     _HOMES = {
         "EvidenceError": "errors",
         "InputError": "errors",
+        "OutOfReachError": "errors",
         "ProofSize": "kernel.lrat",
         "Recheck": "jobs.verification",
         "Result": "results",

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 PathLike: TypeAlias = str | os.PathLike[str]
 SpecLike: TypeAlias = Spec | PathLike
-EXPORT_FORMATS = ("dimacs", "smt2")
+EXPORT_FORMATS = ("dimacs", "smt2", "coq")
 
 
 def load_spec(spec: SpecLike, *, set: OverridesLike = None) -> Spec:
@@ -91,11 +91,22 @@ def assert_holds(
         raise AssertionError(explain_failures(run))
 
 
-def verify(directory: PathLike, *, claims: str | Iterable[str] = (), n: Lengths | None = None) -> Verification:
-    """Recheck a run's evidence with no search. The answer is true only if every chosen result was rechecked."""
-    from smtcheck.jobs.verification import verify_directory
+def verify(
+    directory: PathLike,
+    *,
+    claims: str | Iterable[str] = (),
+    n: Lengths | None = None,
+    coq: bool = False,
+    timeout: float = DEFAULT_TIMEOUT,
+) -> Verification:
+    """Recheck a run's evidence with no search. The answer is true only if every chosen result was rechecked.
 
-    return verify_directory(Path(directory), claims, n)
+    With `coq`, Coq also checks each result that can be exported, and has `timeout` seconds for each.
+    """
+    from smtcheck.jobs.verification import also_with_coq, verify_directory
+
+    seconds, verification = Options(timeout=timeout).timeout, verify_directory(Path(directory), claims, n)
+    return also_with_coq(verification, seconds) if coq else verification
 
 
 def verify_proof(cnf: PathLike, proof: PathLike) -> ProofSize:
@@ -120,21 +131,47 @@ def open_run(directory: PathLike) -> Run:
         raise InputError(f"{os.fspath(directory)} is damaged: {damage}") from None
 
 
-def render_report(run: Run | PathLike, *, format: str = "md") -> str:
-    """A run, or a run directory, as md, html, json, csv, tex or junit."""
+def render_report(run: Run | PathLike, *, format: str = "md", coq: bool = False) -> str:
+    """A run, or a run directory, as md, html, json, csv, tex or junit.
+
+    With `coq`, Coq is run now, and each result that it checks is shown with that as its evidence.
+    """
     from smtcheck.report import render
 
-    return render(run if isinstance(run, Run) else open_run(run), format)
+    opened = run if isinstance(run, Run) else open_run(run)
+    text = render(opened, format)  # a wrong format is refused before Coq starts
+    if coq:
+        from smtcheck.jobs.with_coq import with_coq_evidence
+
+        return render(with_coq_evidence(opened, DEFAULT_TIMEOUT), format)
+    return text
 
 
-def export(spec: SpecLike, *, claim: str, n: int, format: str = "dimacs", set: OverridesLike = None) -> str:
-    """The exact instance, as dimacs or smt2. It is unsatisfiable if and only if the claim has no counterexample."""
+def export(
+    spec: SpecLike,
+    *,
+    claim: str,
+    n: int | str,
+    format: str = "dimacs",
+    out: PathLike | None = None,
+    set: OverridesLike = None,
+) -> str:
+    """The exact instance, as dimacs or smt2. It is unsatisfiable if and only if the claim has no counterexample.
+
+    The format coq also takes `n="all"`. It writes a project into the folder `out`, and returns the name of its
+    theorem, `holds` or `fails`; or raises `OutOfReachError`, naming what is missing.
+    """
     from smtcheck.jobs.runner import probe
 
     if format not in EXPORT_FORMATS:
         raise InputError(f"{format!r} is not an export format: choose from {', '.join(EXPORT_FORMATS)}")
     loaded = load_spec(spec, set=set)
-    chosen, length = _one_claim(loaded, claim), _one_length(n)
+    chosen = _one_claim(loaded, claim)
+    if format == "coq":
+        return _export_coq(loaded, chosen, n, out)
+    if out is not None:
+        raise InputError(f"`out` is the folder of a Coq project; the text of {format} is returned")
+    length = _one_length(n)
     if isinstance(chosen.statement, Redundancy):
         raise InputError(
             f"cannot export {chosen.id}: a redundancy is decided by counting, so there is no formula for a solver; "
@@ -151,6 +188,17 @@ def export(spec: SpecLike, *, claim: str, n: int, format: str = "dimacs", set: O
         return exact_cnf(chosen.statement, length).dimacs().decode()
     except OutOfReachError as reason:
         raise InputError(f"cannot export {chosen.id} at n = {length}: {reason}") from None
+
+
+def _export_coq(spec: Spec, claim: Claim, n: Lengths, out: PathLike | None) -> str:
+    from smtcheck.jobs.with_coq import export_project
+
+    length, *others = read_lengths(n)
+    if others:
+        raise InputError(f"a Coq theorem is about one length, or `all`, not {n}")
+    if out is None or not os.fspath(out):
+        raise InputError("a Coq project has several files, so name a folder for it with -o")
+    return export_project(spec, claim, length, Path(out), DEFAULT_TIMEOUT)
 
 
 def size(spec: SpecLike, n: int) -> Sizes:

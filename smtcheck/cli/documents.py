@@ -1,5 +1,6 @@
 """The commands that only write something out: `report`, `export` and `list`."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -9,7 +10,7 @@ from smtcheck import api
 from smtcheck.cli.arguments import SpecArgument, load_and_warn
 from smtcheck.cli.options import SetOption
 from smtcheck.cli.output import emit, printable, warn
-from smtcheck.errors import InputError
+from smtcheck.errors import InputError, OutOfReachError
 from smtcheck.spec.lengths import format_lengths
 from smtcheck.spec.loader import bundled_names
 from smtcheck.spec.model import Claim
@@ -24,6 +25,7 @@ def report(
     directory: Annotated[Path, typer.Argument(metavar="DIR", help="The folder in which `check` kept its results.")],
     format: Annotated[str, typer.Option("--format", metavar="NAME", help="md, html, json, csv, tex or junit.")] = "md",
     output: Output = None,
+    coq: Annotated[bool, typer.Option("--coq", help="Run Coq now, and show which results it has checked.")] = False,
 ) -> None:
     """Write a report on the results of an earlier check.
 
@@ -34,28 +36,39 @@ def report(
     """
     run = api.open_run(directory)
     warn(run.spec)
-    emit(api.render_report(run, format=format), output)
+    emit(api.render_report(run, format=format, coq=coq), output)
 
 
 def export(
     spec: SpecArgument,
-    n: Annotated[int, typer.Option("-n", metavar="N", help="The length of the codewords.")],
+    n: Annotated[str, typer.Option("-n", metavar="N", help="The length of the codewords, or `all` for Coq.")],
     claim: Annotated[str, typer.Option(metavar="ID", help="The claim's id, as `smtcheck list SPEC` shows it.")],
     format: Annotated[
-        str, typer.Option("--format", metavar="NAME", help="dimacs for a SAT solver, or smt2 for an SMT solver.")
+        str, typer.Option("--format", metavar="NAME", help="dimacs for a SAT solver, smt2 for an SMT solver, or coq.")
     ] = "dimacs",
     output: Output = None,
     overrides: SetOption = None,
 ) -> None:
-    """Write a claim at one length as input for another solver.
+    """Write a claim as input for another solver, or as a Coq theorem.
 
     The solutions of the formula are the counterexamples to the claim. So a solver answers "unsatisfiable" if and only
-    if the claim holds at that length.
+    if the claim holds at that length. A Coq project goes into the folder that -o names, and proves or refutes the claim.
 
     \b
     Example: smtcheck export vt -n 8 --claim main -o vt.cnf
     """
-    emit(api.export(load_and_warn(spec, overrides), claim=claim, n=n, format=format), output)
+    loaded = load_and_warn(spec, overrides)
+    if format != "coq":
+        emit(api.export(loaded, claim=claim, n=n, format=format), output)
+        return
+    try:
+        theorem = api.export(loaded, claim=claim, n=n, format=format, out=output)
+    except OutOfReachError as cause:
+        print(printable(f"smtcheck: cannot export {claim} to Coq: {cause}"), file=sys.stderr)
+        raise typer.Exit(3) from None
+    what = "proves" if theorem == "holds" else "refutes"
+    print(printable(f"Wrote {output}. Statement.v says what is claimed, and the theorem `{theorem}` {what} it."))
+    print("To have Coq check it, run in that folder: coq_makefile -f _CoqProject -o Makefile && make")
 
 
 def list_specs(

@@ -69,9 +69,14 @@ class Situation:
     def _magnitudes(self, change: Polynomial) -> list[Polynomial]:
         """Polynomials that are at least |change|: itself, its negative, or its terms' sizes counted from either end."""
         found = [change, change * -1]
-        for there, back in [(POSITION + (self.low - 2), POSITION - (self.low - 2)), (LENGTH + self.beyond + 1 - POSITION,) * 2]:
+        for there, back in [
+            (POSITION + (self.low - 2), POSITION - (self.low - 2)),
+            (LENGTH + self.beyond + 1 - POSITION,) * 2,
+        ]:
             found.append(Polynomial.of((powers, abs(c)) for powers, c in change.at(i=there).terms).at(i=back))
-        return [size for size in dict.fromkeys(found) if self._throughout(size - change) and self._throughout(size + change)]
+        return [
+            size for size in dict.fromkeys(found) if self._throughout(size - change) and self._throughout(size + change)
+        ]
 
     def _exact_row(self, k: int, peak: int) -> str | None:
         weight, modulus = self.congruences[k]
@@ -84,7 +89,9 @@ class Situation:
         for size in self._magnitudes(increment(weight)):
             primitive = size.summed(1, POSITION)
             scale = common_denominator(primitive)
-            for near, far in {(j, min(peak, room - j)) for j in range(min(peak, room), -1, -1) if room - j <= peak or j == peak}:
+            for near, far in {
+                (j, min(peak, room - j)) for j in range(min(peak, room), -1, -1) if room - j <= peak or j == peak
+            }:
                 bound = (primitive.at(i=LENGTH + b - far) - primitive.at(i=a + near - 1)) * peak
                 for i in range(a, a + near):
                     bound += size.at(i=i) * min(peak, abs(self.first) + stride * (i - self.low + 1))

@@ -54,7 +54,9 @@ def is_linear_step(step: StepParts) -> bool:
 
 
 def _conjuncts(expr: Expr) -> list[Expr]:
-    return [part for arg in expr.args for part in _conjuncts(arg)] if isinstance(expr, Op) and expr.op == "and" else [expr]
+    return (
+        [part for arg in expr.args for part in _conjuncts(arg)] if isinstance(expr, Op) and expr.op == "and" else [expr]
+    )
 
 
 def _edit(expr: Expr, positions: list[str]) -> tuple[str, Edit] | None:

@@ -161,7 +161,9 @@ class _Terms:
             case Symbol(_, str(name), Name("i")) if not self._code.sequences[name].guarded:
                 sequence = self._code.sequences[name]
                 if sequence.kind != "recursive":
-                    return _running(self.term(sequence.body)) if sequence.kind == "running" else self.term(sequence.body)
+                    return (
+                        _running(self.term(sequence.body)) if sequence.kind == "running" else self.term(sequence.body)
+                    )
             case Op("neg", (operand,)):
                 a = self.term(operand)
                 return Term(f"(Neg {a.text})", a.offset * -1, a.slope * -1, a.denominator)
@@ -184,7 +186,9 @@ def _combined(sign: str, a: Term, b: Term) -> Term:
     if sign == "*":
         if a.slope and b.slope:
             raise NotCoveredError("a product of running sums, or of weighted signals")
-        return Term(f"(Mul {a.text} {b.text})", a.offset * b.offset, a.offset * b.slope + a.slope * b.offset, denominator)
+        return Term(
+            f"(Mul {a.text} {b.text})", a.offset * b.offset, a.offset * b.slope + a.slope * b.offset, denominator
+        )
     name, s, t = ("Add", b.denominator, a.denominator) if sign == "+" else ("Sub", b.denominator, -a.denominator)
     return Term(f"({name} {a.text} {b.text})", a.offset * s + b.offset * t, a.slope * s + b.slope * t, denominator)
 

@@ -112,7 +112,14 @@ class Pairs:
                 window, other = (a, *seen), (b, *seen_too)
                 flags = (differ or a != b, varies or changed(window), varies_too or changed(other))
                 for c, after in guided(g, window, other):
-                    state = (after, window[:-1], other[:-1], ended + (a == AFTER), flags, advanced(profiles, window, other))
+                    state = (
+                        after,
+                        window[:-1],
+                        other[:-1],
+                        ended + (a == AFTER),
+                        flags,
+                        advanced(profiles, window, other),
+                    )
                     if (target := numbers.setdefault(state, len(states))) == len(states):
                         states.append(state)
                     self.moves[k].append(((a, b, c), target))

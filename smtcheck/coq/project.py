@@ -1,6 +1,8 @@
 """The files of a Coq project."""
 
+from collections.abc import Mapping
 from importlib.resources import files
+from pathlib import Path
 
 from smtcheck.coq.proofs import write_proof
 from smtcheck.coq.refutations import write_refutation
@@ -11,7 +13,20 @@ from smtcheck.spec.model import Claim
 # Each after those that it uses.
 LIBRARY = tuple(
     f"Library/{name}.v"
-    for name in "Sums Polynomials Rules Checks Search Monitors Pairs Channels Lists Steps Redundancy Links".split()
+    for name in [
+        "Sums",
+        "Polynomials",
+        "Rules",
+        "Checks",
+        "Search",
+        "Monitors",
+        "Pairs",
+        "Channels",
+        "Lists",
+        "Steps",
+        "Redundancy",
+        "Links",
+    ]
 )
 OWN_FILES = ("Statement.v", "Result.v")
 _OPENING = """(* The proof. Coq checks all of it, so only Statement.v need be read. *)
@@ -36,3 +51,9 @@ def own_files(page: Page, claim: Claim, result: Result) -> dict[str, str]:
         "Statement.v": page.text,
         "Result.v": "\n\n".join([_OPENING, *paragraphs]) + "\n",
     }
+
+
+def write_files(folder: Path, texts: Mapping[str, str]) -> None:
+    for name, text in texts.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text, encoding="utf-8")

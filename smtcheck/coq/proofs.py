@@ -24,7 +24,13 @@ _QUICK_TRIAL, _LONGEST_TRIAL = 30_000, 3_000_000  # received words listed
 def write_proof(page: Page) -> list[str]:
     """The paragraphs of the file."""
     says = page.says
-    prover = _Lists(page, says) if isinstance(says, ListClaim) else _Sizes(page, says) if isinstance(says, SizeClaim) else _Steps(page, says)
+    prover = (
+        _Lists(page, says)
+        if isinstance(says, ListClaim)
+        else _Sizes(page, says)
+        if isinstance(says, SizeClaim)
+        else _Steps(page, says)
+    )
     pieces = _pieces(page, prover)
     paragraphs, steps = list(prover.shared), []
     guard = "" if page.code.defined_for is None else f"({formulas.test(page.code.defined_for)}) = true -> "
@@ -34,8 +40,14 @@ def write_proof(page: Page) -> list[str]:
         lemma = f"Lemma holds_{name} n : {covered} -> {guard}holds_at n."
         paragraphs += [*definitions, f"{lemma}\nProof.\n  intros covered{' defined' * bool(guard)}.\n  {script}\nQed."]
         is_last = lengths.onwards or not page.onwards
-        steps.append(f"exact holds_{name}." if is_last else f"refine (from_here _ {lengths.least} (holds_{name} _ eq_refl) _).")
-    return [*paragraphs, "Theorem holds : claim.\nProof.\n  " + "\n  ".join(steps) + "\nQed.", "Print Assumptions holds."]
+        steps.append(
+            f"exact holds_{name}." if is_last else f"refine (from_here _ {lengths.least} (holds_{name} _ eq_refl) _)."
+        )
+    return [
+        *paragraphs,
+        "Theorem holds : claim.\nProof.\n  " + "\n  ".join(steps) + "\nQed.",
+        "Print Assumptions holds.",
+    ]
 
 
 def _suffix(lengths: Lengths) -> str:
@@ -89,7 +101,7 @@ def _rewritings(rule: RuleParts, q: int) -> str:
     return text
 
 
-def _channel(parts: ChannelParts, q: int) -> list[str]:
+def channel_data(parts: ChannelParts, q: int) -> list[str]:
     paragraphs = [
         f"Definition rules{k} := {' ++ '.join(_rewritings(rule, q) for rule in rules)}.\n"
         f"Lemma listed{k} x y : error{k} x y -> once rules{k} x y.\nProof. unfold error{k}, rules{k}. the_rules. Qed."
@@ -97,7 +109,10 @@ def _channel(parts: ChannelParts, q: int) -> list[str]:
     ]
     errors = listed(f"Error error{k} rules{k} listed{k}" for k in range(1, len(parts.errors) + 1))
     channels = listed(map(listed, parts.channels))
-    return [*paragraphs, f"Definition errors : list error := {errors}.\nDefinition channels : list channel := {channels}%nat."]
+    return [
+        *paragraphs,
+        f"Definition errors : list error := {errors}.\nDefinition channels : list channel := {channels}%nat.",
+    ]
 
 
 class _Lists:
@@ -107,10 +122,12 @@ class _Lists:
         self._guide = ChannelGuide(says.channel, self._q)
         self._pairs, self._crowd = cache(self._watch), cache(self._excluded_crowd)
         self.obstacle = _obstacle(page, left_out)
-        self.shared = [*_channel(says.channel, self._q), *(family.definition for family in self._families)]
+        self.shared = [*channel_data(says.channel, self._q), *(family.definition for family in self._families)]
 
     def _watch(self, varied: bool) -> Pairs:
-        return watched_pairs(self._guide, self._q, self._families, varied, Lengths(self._page.least, self._page.onwards))
+        return watched_pairs(
+            self._guide, self._q, self._families, varied, Lengths(self._page.least, self._page.onwards)
+        )
 
     def _excluded_crowd(self, varied: bool, survivors: frozenset[int]) -> tuple[Table, int] | None:
         if survivors and self._size == 1:
@@ -122,7 +139,11 @@ class _Lists:
     def prove(self, lengths: Lengths) -> tuple[list[str], str] | None:
         if lengths.onwards:
             return self._by_automaton(lengths)
-        return self._by_trial(lengths.least, _QUICK_TRIAL) or self._by_automaton(lengths) or self._by_trial(lengths.least, _LONGEST_TRIAL)
+        return (
+            self._by_trial(lengths.least, _QUICK_TRIAL)
+            or self._by_automaton(lengths)
+            or self._by_trial(lengths.least, _LONGEST_TRIAL)
+        )
 
     def _by_automaton(self, lengths: Lengths) -> tuple[list[str], str] | None:
         # Remembering whether each word is constant costs states, so it is tried second.
@@ -178,7 +199,9 @@ class _Steps:
             pairs = self._pairs(collision, varied)
             if pairs.applies(lengths) and not pairs.survivors(lengths):
                 (x, y), positions = step.words, [variable for variable, _, _ in step.variables]
-                cases = stacked(listed(f"({v}%nat, {number(c)}, {w}%nat)" for v, c, w in case) for case in collision.cases)
+                cases = stacked(
+                    listed(f"({v}%nat, {number(c)}, {w}%nat)" for v, c, w in case) for case in collision.cases
+                )
                 data = f"{collision.text} {len(positions)} cases_{name} reader_{name} {_lengths(lengths)} {listed(positions)}"
                 names = " ".join([x, y, *positions, *["?"] * len(step_hypotheses(step))])
                 return [

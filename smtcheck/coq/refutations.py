@@ -18,12 +18,16 @@ def write_refutation(page: Page, claim: Claim, witness: Witness | None) -> list[
     words = [parse_word(text, code) for text in witness.codewords]
     paragraphs = ["\n".join(f"Definition word{k} := {listed(word)}." for k, word in enumerate(words, 1))] * bool(words)
     names = [f"word{k}" for k in range(1, len(words) + 1)]
-    script = [f"intro claimed. specialize (claimed {n}" + " ltac:(evidently)" * (1 + (page.code.defined_for is not None)) + ")."]
+    script = [
+        f"intro claimed. specialize (claimed {n}"
+        + " ltac:(evidently)" * (1 + (page.code.defined_for is not None))
+        + ")."
+    ]
     if isinstance(page.says, ListClaim):
         received = parse_word(witness.received or "", code, received=True)
         paragraphs.append(f"Definition arrived : list Z := {listed(received)}.")
         for name, word in zip(names, words, strict=True):
-            path = "\n  ".join(_Path(page.says.channel, code.alphabet, received).from_word(word))
+            path = "\n  ".join(ErrorPath(page.says.channel, code.alphabet, received).from_word(word))
             paragraphs.append(f"Lemma {name}_arrives : received {name} arrived.\nProof.\n  {path}\nQed.")
         script += [
             f"specialize (claimed (residues {n} word1) arrived {listed(names)}).",
@@ -36,15 +40,22 @@ def write_refutation(page: Page, claim: Claim, witness: Witness | None) -> list[
     elif isinstance(page.says, StepParts) and isinstance(claim.statement, Step):
         values = [number(witness.values[variable.name]) for variable in claim.statement.variables]
         script += [f"specialize (claimed {' '.join([*names, *values])})."] if names or values else ["red in claimed."]
-        script += [f"do {len(step_hypotheses(page.says))} specialize (claimed ltac:(evidently)).", "evidently_not claimed."]
-    return [*paragraphs, "Theorem fails : ~ claim.\nProof.\n  " + "\n  ".join(script) + "\nQed.", "Print Assumptions fails."]
+        script += [
+            f"do {len(step_hypotheses(page.says))} specialize (claimed ltac:(evidently)).",
+            "evidently_not claimed.",
+        ]
+    return [
+        *paragraphs,
+        "Theorem fails : ~ claim.\nProof.\n  " + "\n  ".join(script) + "\nQed.",
+        "Print Assumptions fails.",
+    ]
 
 
 def _choice(k: int, count: int) -> str:
     return "right; " * k + "left; " * (k < count - 1)
 
 
-class _Path:
+class ErrorPath:
     """The errors that turn a word into the received one, as lines of a proof."""
 
     def __init__(self, parts: ChannelParts, q: int, received: Word) -> None:

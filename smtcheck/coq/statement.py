@@ -77,7 +77,10 @@ def write_page(spec: Spec, claim: Claim, n: Length) -> Page:
     lengths, words = (f"{claim.min_length} <= n", f"every length from {claim.min_length} on")
     lengths, words = (lengths, words) if n == "all" else (f"n = {n}", f"the length {n}")
     if code.defined_for is not None:
-        lengths, words = f"{lengths} -> ({formulas.test(code.defined_for)}) = true", f"{words}, where the code is defined"
+        lengths, words = (
+            f"{lengths} -> ({formulas.test(code.defined_for)}) = true",
+            f"{words}, where the code is defined",
+        )
     whole = _define("claim : Prop", f"The claim is that this is so for {words}.", f"forall n, {lengths} -> holds_at n")
     entries = _needed([*_basics(code.alphabet), *_code(code), *own, whole])
     named = ", ".join(filter(None, [claim.place, claim.title])) or claim.id
@@ -104,7 +107,9 @@ def _needed(entries: list[_Entry]) -> list[_Entry]:
 
 def _basics(q: int) -> list[_Entry]:
     return [
-        _define("size {A} (l : list A) : Z", "The number of items in a list. Z is the integers.", "Z.of_nat (length l)"),
+        _define(
+            "size {A} (l : list A) : Z", "The number of items in a list. Z is the integers.", "Z.of_nat (length l)"
+        ),
         _define(
             "is_word (n : Z) (x : list Z)",
             f"A word of length n is a list of n symbols, each from 0 to {q - 1}.",
@@ -251,12 +256,17 @@ def _step(step: StepParts, q: int) -> list[_Entry]:
     binders = [f"({' '.join(step.words)} : list Z)"] * bool(step.words)
     binders += [f"({' '.join(name for name, _, _ in step.variables)} : Z)"] * bool(step.variables)
     lines = [f"forall {' '.join(binders)},"] * bool(binders)
-    for part in [*(f"{text} ->" for text in step_hypotheses(step)), formulas.proposition(step.conclusion) if step.conclusion else "False"]:
+    for part in [
+        *(f"{text} ->" for text in step_hypotheses(step)),
+        formulas.proposition(step.conclusion) if step.conclusion else "False",
+    ]:
         if len(lines) > 1 and len(lines[-1]) + len(part) < 110:
             lines[-1] += f" {part}"
         else:
             lines.append(part)
-    meaning = "The conditions before the last arrow " + ("imply what follows it." if step.conclusion else "never all hold.")
+    meaning = "The conditions before the last arrow " + (
+        "imply what follows it." if step.conclusion else "never all hold."
+    )
     meaning += "".join(f" {name} stands for {brief(label, 20)}." for name, label in step.renamed.items())
     return [
         _define(

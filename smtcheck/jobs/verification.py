@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from smtcheck.codes.membership import defined_lengths
 from smtcheck.encoders import ENCODING
@@ -21,6 +21,9 @@ from smtcheck.results import Result, Run
 from smtcheck.spec.loader import bundled_text, select_claims
 from smtcheck.spec.model import Claim, Spec
 from smtcheck.spec.restate import restate
+
+if TYPE_CHECKING:
+    from smtcheck.jobs.with_coq import CoqCheck
 
 _ABSENT_NAMED = 8
 _SLOWER, _LONGEST_SEARCH = 4, 86_400  # proving afresh may take so many times the seconds that the run records
@@ -43,13 +46,20 @@ class Verification:
     problem: str | None = None
     scope: tuple[str, ...] = ()  # what the evidence is about, and what it leaves out
     spec: Spec | None = field(default=None, compare=False, repr=False)  # the stored one, with its warnings
+    coq: tuple["CoqCheck", ...] = ()  # if Coq was asked: its answer for each recheck, in order
 
     @property
     def exit_code(self) -> int:
         statuses = {recheck.status for recheck in self.rechecks}
-        if self.problem is not None or "rejected" in statuses:
+        if self.problem is not None or "rejected" in statuses | {check.status for check in self.coq}:
             return 1
-        return 0 if statuses == {"verified"} else 3
+        return 0 if statuses == {"verified"} and not self.coq_is_incomplete else 3
+
+    @property
+    def coq_is_incomplete(self) -> bool:
+        """Whether Coq was asked, and checked nothing or gave no answer on something that could be exported."""
+        unanswered = any(check.status == "unchecked" and check.exportable for check in self.coq)
+        return unanswered or (bool(self.coq) and all(check.status == "unchecked" for check in self.coq))
 
     def __bool__(self) -> bool:
         """So that `assert verify(...)` means what it says."""
@@ -76,6 +86,23 @@ def verify_directory(folder: Path, claims: str | Iterable[str], lengths: Lengths
         )
     rechecks = tuple(afresh.get(id(r)) or recheck_result(run.spec.claim(r.claim), r, folder) for r in chosen)
     return Verification(tuple(map(_unmarked_if_rejected, rechecks)), scope=scope, spec=run.spec)
+
+
+def also_with_coq(verification: Verification, seconds: float) -> Verification:
+    """What the kernel rejected is not passed on, so Coq never sees a witness that has not been replayed."""
+    from smtcheck.jobs.with_coq import CoqCheck, check_with_coq
+
+    if verification.spec is None:
+        return verification
+    sound = [recheck.result for recheck in verification.rechecks if recheck.status != "rejected"]
+    answers = iter(check_with_coq(verification.spec, sound, seconds))
+    checks = (
+        CoqCheck(recheck.result, "unchecked", "its evidence was rejected", exportable=False)
+        if recheck.status == "rejected"
+        else next(answers)
+        for recheck in verification.rechecks
+    )
+    return replace(verification, coq=tuple(checks))
 
 
 def _unmarked_if_rejected(recheck: Recheck) -> Recheck:

@@ -15,7 +15,9 @@ Ltac one_rule :=
   repeat match type of H with
   | 0 <= ?a < _ /\ _ => let S := fresh in destruct H as [S H]; apply (once_each _ a _ _ _ S)
   end;
-  unpack; subst; apply once_provided; (reflexivity || assumption).
+  unpack; subst;
+  lazymatch goal with |- once (provided ?condition (?old, ?new)) _ _ => apply (once_provided condition old new) end;
+  (reflexivity || assumption).
 
 Ltac the_rules := lazymatch goal with |- _ \/ _ -> _ => apply once_either; [one_rule | the_rules] | _ => one_rule end.
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 from smtcheck.report.findings.errata import by_severity, confirmed_slips, is_repaired, own_failures
 from smtcheck.report.findings.headlines import headline_clauses
-from smtcheck.report.findings.outcomes import Outcome, outcomes_of
+from smtcheck.report.findings.outcomes import Outcome, is_by_coq, outcomes_of
 from smtcheck.report.findings.record import skipped_text, warnings_of
 from smtcheck.report.text import counted, lengths_text, listed, plain, sentence, with_condition
 from smtcheck.results import Run
@@ -171,6 +171,8 @@ def _details(run: Run, outcomes: list[Outcome], headlines: list[Outcome]) -> str
         parts.append(f"The run has results on {len(outcomes)} of the spec's {total} claims")
     if skipped := skipped_text(run):
         parts.append(skipped)
+    if strong := sum(map(is_by_coq, run.results)):
+        parts.append(f"Coq checked {counted(strong, 'result', 'results')} as this report was written")
     if weak := sum(result.evidence in ("solver", "enumeration") for result in run.results):
         parts.append(f"{counted(weak, 'result rests', 'results rest')} on a solver or a search, with no certificate")
     return " ".join(map(sentence, parts))

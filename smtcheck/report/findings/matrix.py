@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from statistics import mode
 
-from smtcheck.report.findings.outcomes import Outcome, holds, substance
+from smtcheck.report.findings.outcomes import Outcome, holds, is_by_coq, substance
 from smtcheck.report.text import lengths_text, with_condition
 from smtcheck.results import Result, as_expected
 from smtcheck.spec import limits
@@ -25,6 +25,7 @@ _WORDS = {
     "error": ("E", "the check itself failed, which is not a pass"),
 }
 _FLAGS = {
+    "/c": "checked by Coq, the strongest evidence",
     "/e": "by enumeration, with no certificate",
     "/s": "on a solver's word, with no certificate",
     "/v": "its premises cannot hold even when weakened",
@@ -54,6 +55,7 @@ def mark_of(claim: Claim, result: Result) -> Mark:
     status = substance(result)
     hollow = status in ("trivial", "vacuous")
     raised = {
+        "/c": is_by_coq(result),
         "/e": holds(result) and result.evidence == "enumeration",
         "/s": holds(result) and result.evidence == "solver",
         "/v": hollow and result.verdict == "absent",

@@ -21,10 +21,16 @@ _VERDICT_WORDS = {
     "unknown": "undecided",
 }
 _EVIDENCE_WORDS = {
+    "coq": "checked by Coq",
     "certificate": "by certificate",
     "enumeration": "by enumeration",
     "solver": "on a solver's word",
 }
+
+
+def is_by_coq(result: Result) -> bool:
+    """Only a check that has just been made gives this evidence. A stored result cannot have it."""
+    return str(result.evidence) == "coq"
 
 
 def grouped(results: Iterable[Result], key: Callable[[Result], _Key]) -> dict[_Key, list[Result]]:
@@ -143,7 +149,7 @@ class Outcome:
         for verdict, word in _VERDICT_WORDS.items():
             by_evidence = grouped(self._uncovered(self.having(verdict)), lambda result: result.evidence)
             for evidence, results in by_evidence.items():
-                basis = _EVIDENCE_WORDS.get(evidence or "") if holds(results[0]) else None
+                basis = _EVIDENCE_WORDS.get(evidence or "") if holds(results[0]) or is_by_coq(results[0]) else None
                 parts.append(f"{word} {self.scope(results)}" + (f", {basis}" if basis else ""))
         return "; ".join(parts)
 
@@ -160,7 +166,7 @@ class Outcome:
 
     def _uncovered(self, results: list[Result]) -> list[Result]:
         """Without the lengths that a certificate for every n already speaks for."""
-        if not any(r.n == "all" and holds(r) and r.evidence == "certificate" for r in results):
+        if not any(r.n == "all" and holds(r) and (r.evidence == "certificate" or is_by_coq(r)) for r in results):
             return results
         return [r for r in results if r.n == "all" or r.n < self.claim.min_length]
 
