@@ -84,7 +84,8 @@ Definition table_from_2 : list row := [
 Lemma holds_from_2 n : 2 <= n -> holds_at n.
 Proof.
   intros covered.
-  refine (by_automaton 2 errors channels [] reader_from_2 table_from_2 3 (Onwards 2) n (in_code n) 2 _ covered _ _ _).
+  refine (by_automaton 2 errors channels [] reader_from_2 table_from_2 3 (Onwards 2)
+    n (in_code n) 2 _ covered _ _ _).
   - computed.
   - evidently.
   - intros r x [member _]. split; [apply member | not_constant member].

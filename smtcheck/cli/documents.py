@@ -52,7 +52,7 @@ def export(
     """Write a claim as input for another solver, or as a Coq theorem.
 
     The solutions of the formula are the counterexamples to the claim. So a solver answers "unsatisfiable" if and only
-    if the claim holds at that length. A Coq project goes into the folder that -o names, and proves or refutes the claim.
+    if the claim holds at that length. A Coq project proves or refutes the claim, and goes into the folder -o.
 
     \b
     Example: smtcheck export vt -n 8 --claim main -o vt.cnf

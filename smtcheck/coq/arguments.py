@@ -104,10 +104,10 @@ class Situation:
     def enough_moments(self, peak: int, changes: int) -> str | None:
         exact = _exact_rows(self, peak)
         increments = [self.lengths.fix(increment(self.congruences[k][0])) for k in exact]
-        for row, change in zip(exact.values(), increments, strict=True):
+        for text, change in zip(exact.values(), increments, strict=True):
             for sign in (1, -1) * (changes == 0):
                 if self._throughout(change * sign - 1):
-                    return f"Moments [{row}] {polynomial(change * sign)} [[Const {number(sign)}]]"
+                    return f"Moments [{text}] {polynomial(change * sign)} [[Const {number(sign)}]]"
         rows = [(change, [lift(int(j == k)) for j in range(len(exact))]) for k, change in enumerate(increments)]
         if (pivots := self._pivots(rows, changes)) is None:
             return None

@@ -35,7 +35,7 @@ def table_of(pairs: Pairs, survivors: frozenset[int]) -> Table:
         alive |= fresh
         waiting += fresh
     subsets = [pairs.starts & alive] * bool(survivors)
-    numbers, rows = dict.fromkeys(subsets, 0), []
+    numbers, rows = dict.fromkeys(subsets, 0), list[dict[Column, int]]()
     for subset in subsets:
         if len(subsets) > MOST_STATES // 4:
             raise NotCoveredError("so many kinds of pairs that the rules do not exclude")

@@ -20,6 +20,7 @@ from smtcheck.spec.syntax import Expr, Fold, Name, Num, Op, Read, Symbol, Table,
 BEFORE, AFTER = -3, -2  # the cells outside a word
 Cells = Callable[[int], int]  # by position, relative to the signal's own
 _MOST_DENOMINATOR, _MOST_POWER = 720, 12
+_ZERO = Polynomial()
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class Term:
 
     text: str
     offset: Polynomial
-    slope: Polynomial = Polynomial()
+    slope: Polynomial = _ZERO
     denominator: int = 1
 
     @property

@@ -95,7 +95,8 @@ def _agreement(pairs: Pairs) -> str:
 
 
 def _rewritings(rule: RuleParts, q: int) -> str:
-    text = f"provided {'true' if rule.where is None else f'({formulas.test(rule.where)})'} ({listed(rule.old)}, {listed(rule.new)})"
+    condition = "true" if rule.where is None else f"({formulas.test(rule.where)})"
+    text = f"provided {condition} ({listed(rule.old)}, {listed(rule.new)})"
     for letter in reversed(rule.letters):
         text = f"each {q} (fun {letter} => {text})"
     return text
@@ -156,8 +157,10 @@ class _Lists:
                     f"Definition reader_{name} := {pairs.reader(lengths)}.",
                     f"Definition table_{name} : list row := {table.text}.",
                 ], (
-                    f"refine (by_automaton {self._q} errors channels {data} n (in_code n) {self._size} _ covered _ _ _).\n"
-                    "  - computed.\n  - evidently.\n  - intros r x [member _]. split; [apply member | not_constant member].\n"
+                    f"refine (by_automaton {self._q} errors channels {data}\n"
+                    f"    n (in_code n) {self._size} _ covered _ _ _).\n"
+                    "  - computed.\n  - evidently.\n"
+                    "  - intros r x [member _]. split; [apply member | not_constant member].\n"
                     f"  - intros r x x' [_ <-] [_ same]. symmetry in same.\n    {_agreement(pairs)}"
                 )
         return None
@@ -173,7 +176,8 @@ class _Lists:
         data = f"{n} {self._size} (fun x => {' && '.join(tests)}) (residues {n}) (in_code {n})"
         return [], (
             f"subst n. refine (by_trial {self._q} errors channels {data} _ _).\n"
-            "  - computed.\n  - intros r x [member same]. split; [apply member | split; [passes_tests member | exact same]]."
+            "  - computed.\n"
+            "  - intros r x [member same]. split; [apply member | split; [passes_tests member | exact same]]."
         )
 
 
@@ -202,7 +206,8 @@ class _Steps:
                 cases = stacked(
                     listed(f"({v}%nat, {number(c)}, {w}%nat)" for v, c, w in case) for case in collision.cases
                 )
-                data = f"{collision.text} {len(positions)} cases_{name} reader_{name} {_lengths(lengths)} {listed(positions)}"
+                data = f"{collision.text} {len(positions)} cases_{name} reader_{name}"
+                data += f" {_lengths(lengths)} {listed(positions)}"
                 names = " ".join([x, y, *positions, *["?"] * len(step_hypotheses(step))])
                 return [
                     f"Definition reader_{name} := {pairs.reader(lengths)}.",
@@ -210,7 +215,8 @@ class _Steps:
                 ], (
                     f"intros {names}. unfold codeword in *. unpack_conjunctions.\n"
                     f"  assert (same : residues n {x} = residues n {y}) by congruence.\n"
-                    f"  refine (by_positions {self._page.code.alphabet} {data} n {x} {y} _ covered eq_refl _ _ _ _ _ _ _ _).\n"
+                    f"  refine (by_positions {self._page.code.alphabet} {data}\n"
+                    f"    n {x} {y} _ covered eq_refl _ _ _ _ _ _ _ _).\n"
                     "  - computed.\n  - repeat (apply Forall_cons; [lia|]). apply Forall_nil.\n"
                     "  - assumption.\n  - assumption.\n  - congruence.\n  - first [discriminate | now split].\n"
                     f"  - {_agreement(pairs)}\n  - first [assumption | symmetry; assumption].\n"
@@ -247,11 +253,12 @@ class _Sizes:
             enough = is_evident(upper * -((left_out - q**n) // counts[0]) - lower * q**n, lengths)
         if not enough:
             return None
+        member = "(conj word (varied eq_refl))" if self._code.varied else "word"
         data = f"{q} {boolean(self._code.varied)} moduli {self._lower.text} {self._upper.text} {_lengths(lengths)}"
         return [], (
             f"destruct (by_counting {data} {shared} n (in_code n)) as (r & xs & distinct & members & large).\n"
             "  - computed.\n  - exact covered.\n"
-            f"  - intros x word varied. split; [exact {'(conj word (varied eq_refl))' if self._code.varied else 'word'} | reflexivity].\n"
+            f"  - intros x word varied. split; [exact {member} | reflexivity].\n"
             "  - exists r, xs. split; [exact distinct | split; [exact members|]].\n"
             "    first [exact large | rewrite <- (Z.mul_1_l (_ ^ n)); exact large]."
         )

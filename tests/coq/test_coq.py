@@ -196,7 +196,8 @@ def test_the_statement_agrees_with_the_plain_meaning(workshop, tmp_path, source)
         lines.append(
             f"Goal forall y, received {listed(word)} y -> In y {listed(map(listed, plain))}. "
             "intros y (p & P & B%ball_complete)%(through_any_passes errors channels). "
-            "pose proof (proj2 (in_flat_map _ _ y) (ex_intro (fun p => In p _ /\\ In y (ball errors p _)) p (conj P B))) as H. "
+            "pose proof (proj2 (in_flat_map _ _ y) "
+            "(ex_intro (fun p => In p _ /\\ In y (ball errors p _)) p (conj P B))) as H. "
             "vm_compute in H. repeat (destruct H as [<-|H]; [cbn; auto 99 |]). destruct H. Qed."
         )
         for y in plain:
