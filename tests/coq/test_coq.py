@@ -91,10 +91,10 @@ def as_if_proved(spec, claim_id=None, n="all"):
     ("source", "claim", "n"),
     [
         ("scn", "theorem1", "all"),
-        ("scn", "lemma1.ii", "all"),
-        ("scn", "redundancy", "all"),
-        ("levenshtein-burst", None, "all"),
-        pytest.param(scn_with(4, "2*n - 3", "(n^2 + n)/2"), None, "all", id="tightened"),
+        thorough("scn", "lemma1.ii", "all"),
+        thorough("scn", "redundancy", "all"),
+        thorough("levenshtein-burst", None, "all"),
+        thorough(scn_with(4, "2*n - 3", "(n^2 + n)/2"), None, "all", id="tightened"),
         *(thorough(name, None, "all") for name in ("vt", "levenshtein", "smagloy", "scn-tight", "two-substitutions")),
         *(thorough(name, None, "all") for name in ("tenengolts", "differential-vt")),
         *(thorough("scn", f"lemma1.{case}", "all") for case in ("i", "iii", "v", "vi")),
@@ -117,7 +117,7 @@ def test_a_true_claim_builds_with_no_assumptions(workshop, tmp_path, source, cla
     ("source", "claim_id"),
     [
         pytest.param(MIXED, "main", id="mixed"),
-        ("scn", "lemma1.iv"),
+        thorough("scn", "lemma1.iv"),
         thorough(scn_with(2, 3, 1), "theorem1", id="three words"),
         thorough(
             VT + '[[claim]]\nid = "step"\nwords = ["x"]\npositions = ["d"]\nshow = "x[d] == 0 and d < n"\n', "step"
@@ -144,7 +144,7 @@ def test_no_proof_is_found_for_a_false_claim(tmp_path, source):
     ("old", "new"),
     [
         ("mod (2 * n ^ 2)", "mod 2"),
-        ("size xs <= 2", "size xs <= 1"),
+        thorough("size xs <= 2", "size xs <= 1"),
         thorough("between 1 1 error2", "between 1 2 error2"),
         thorough("y = u ++ v", "y = v ++ u"),
         thorough("2 <= n -> holds_at n", "2 <= n -> True"),
@@ -161,7 +161,7 @@ def test_a_true_proof_fails_under_another_statement(workshop, old, new):
     ("proof", "complaint"),
     [
         ("Theorem holds : claim. Admitted.", "assumptions"),
-        ("Definition claim := True. Definition holds := I.", "Audit"),
+        thorough("Definition claim := True. Definition holds := I.", "Audit"),
     ],
 )
 def test_a_proof_of_nothing_is_rejected(workshop, proof, complaint):
