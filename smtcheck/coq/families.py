@@ -9,13 +9,24 @@ from fractions import Fraction
 from functools import cache
 
 from smtcheck.algebra.polynomial import LENGTH, POSITION, Polynomial, lift
-from smtcheck.codes.evaluate import evaluate
 from smtcheck.coq import formulas
 from smtcheck.coq.parts import Checksum, CodeParts
 from smtcheck.coq.text import NotCoveredError, common_denominator, number, polynomial, stacked
-from smtcheck.coq.unfolding import constant, shifted
-from smtcheck.errors import InputError
-from smtcheck.spec.syntax import Expr, Fold, Name, Num, Op, Read, Symbol, Table, children, map_children, substitute
+from smtcheck.coq.unfolding import constant, evaluated, shifted
+from smtcheck.spec.syntax import (
+    Call,
+    Expr,
+    Fold,
+    Name,
+    Num,
+    Op,
+    Read,
+    Symbol,
+    Table,
+    children,
+    map_children,
+    substitute,
+)
 
 BEFORE, AFTER = -3, -2  # the cells outside a word
 Cells = Callable[[int], int]  # by position, relative to the signal's own
@@ -212,7 +223,7 @@ def _signal(expr: Expr, code: CodeParts) -> Signal:
     def named(part: Expr, spelling: str) -> Expr:
         if isinstance(part, Symbol) or (isinstance(part, Read) and part.base == Name("x")):
             return Name(spelling.format(leaves.setdefault(part, len(leaves))))
-        if not isinstance(part, Num | Op | Read | Table):
+        if not isinstance(part, Num | Op | Read | Table | Call):
             raise NotCoveredError("a signal that is not a formula in nearby symbols")
         return map_children(part, lambda child: named(child, spelling))
 
@@ -223,10 +234,7 @@ def _signal(expr: Expr, code: CodeParts) -> Signal:
 
     @cache
     def apply(*values: int) -> int:
-        try:
-            return int(evaluate(formula, {str(k): value for k, value in enumerate(values)}))
-        except InputError:
-            raise NotCoveredError("a signal that has no value for some symbols") from None
+        return evaluated(formula, {str(k): value for k, value in enumerate(values)})
 
     offsets = frozenset[int]().union(*(part.offsets for part in parts))
     return Signal(text, offsets, lambda cells: apply(*(part.value(cells) for part in parts)))

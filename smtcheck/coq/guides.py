@@ -5,10 +5,10 @@ from functools import cache
 from itertools import product
 from typing import Any, Protocol
 
-from smtcheck.codes.evaluate import evaluate
 from smtcheck.coq.families import AFTER, BEFORE
 from smtcheck.coq.parts import ChannelParts, RuleParts
 from smtcheck.coq.text import NotCoveredError
+from smtcheck.coq.unfolding import evaluated
 from smtcheck.spec.model import Word
 
 Stage = tuple[int, bool] | tuple[Word]  # an error's number and whether it is optional; or what is still to be read
@@ -37,7 +37,7 @@ def rewritings(rule: RuleParts, q: int) -> Iterator[tuple[Word, Word, Word]]:
         raise NotCoveredError(f"a rule that stands for more than {_MOST_REWRITINGS} rewritings")
     for values in product(range(q), repeat=len(rule.letters)):
         letters = dict(zip(rule.letters, values, strict=True))
-        if rule.where is None or evaluate(rule.where, {**letters, "#n": q}):
+        if rule.where is None or evaluated(rule.where, letters):
             old, new = (tuple(letters[s] if isinstance(s, str) else s for s in side) for side in (rule.old, rule.new))
             yield values, old, new
 

@@ -5,7 +5,6 @@ from math import gcd, prod
 
 from smtcheck.algebra.lengths import Lengths
 from smtcheck.algebra.polynomial import lift
-from smtcheck.codes.evaluate import evaluate
 from smtcheck.coq import formulas
 from smtcheck.coq.arguments import is_evident
 from smtcheck.coq.collisions import Collision, as_collision, is_linear_step
@@ -16,6 +15,7 @@ from smtcheck.coq.pairs import LONG, Pairs, watched_pairs
 from smtcheck.coq.parts import ChannelParts, RuleParts, StepParts
 from smtcheck.coq.statement import ListClaim, Page, SizeClaim, step_hypotheses
 from smtcheck.coq.text import NotCoveredError, boolean, listed, number, stacked
+from smtcheck.coq.unfolding import evaluated
 
 _MOST_SHORT_LENGTHS = 64
 _QUICK_TRIAL, _LONGEST_TRIAL = 30_000, 3_000_000  # received words listed
@@ -69,7 +69,7 @@ def _pieces(page: Page, prover: "_Lists | _Sizes | _Steps") -> dict[Lengths, tup
         onwards, short = {Lengths(start, True): found}, list(range(page.least, start))
     pieces = {}
     for n in short:
-        if page.code.defined_for is not None and not evaluate(page.code.defined_for, {"n": n, "#n": n}):
+        if page.code.defined_for is not None and not evaluated(page.code.defined_for, {"n": n}):
             pieces[Lengths(n, False)] = (list[str](), "subst n. vm_compute in defined. discriminate.")
         elif found := prover.prove(Lengths(n, False)):
             pieces[Lengths(n, False)] = found

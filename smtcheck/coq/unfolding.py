@@ -14,12 +14,17 @@ from smtcheck.codes.evaluate import evaluate
 from smtcheck.coq.formulas import WORD_FUNCTIONS, is_word
 from smtcheck.coq.text import NotCoveredError, is_inert
 from smtcheck.errors import InputError
-from smtcheck.spec.functions import FUNCTIONS, Rounded, as_application, with_operators
+from smtcheck.spec.functions import FUNCTIONS, Rounded, as_application, with_operators, xor
 from smtcheck.spec.model import Code, Definition
 from smtcheck.spec.prelude import PRELUDE
 from smtcheck.spec.syntax import Call, Expr, Fold, Name, Num, Op, Read, Symbol, fits, map_children, op, substitute, walk
 
 POSITION, LENGTH = Name("i"), Name("n")
+_COQ_FUNCTIONS = {
+    "Z.lxor": xor,
+    "Z.log2": lambda a: max(1, a).bit_length() - 1,
+    "Z.log2_up": lambda a: max(0, a - 1).bit_length(),
+}
 Meaning: TypeAlias = Expr | Callable[["Scope", tuple[Expr, ...]], Expr]
 
 
@@ -71,6 +76,14 @@ def constant(expr: Expr) -> int | None:
         return int(evaluate(expr, {}))
     except InputError:
         return None
+
+
+def evaluated(expr: Expr, values: Mapping[str, int]) -> int:
+    """The value of an unfolded expression that reads no word."""
+    try:
+        return int(evaluate(expr, {**_COQ_FUNCTIONS, **values, "#n": values.get("n", 2)}))
+    except (InputError, KeyError):
+        raise NotCoveredError("a signal or a condition that has no value for some symbols or lengths") from None
 
 
 def shifted(expr: Expr) -> tuple[str, int] | None:

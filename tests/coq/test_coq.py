@@ -52,6 +52,17 @@ claim = [{ id = "main", list_size = 1 }]
 [[channel]]
 errors = [{ rule = ["a b -> b a", "a -> ?"], times = "0..1" }, { rule = "a -> b b", where = "b > a", times = 1 }]
 """
+# A fixed residue, lengths left out, a guarded sequence, and short lengths that the bound rule misses.
+CONDITIONAL = """format = 1
+defined_for = "n % 2 == 0"
+sequence.d = "xor(x[i], x[i-1])"
+check = [
+  { term = "x[i] * i * (3 - x[i])", modulus = "4*n - 6", residue = 0 },
+  { term = "d[i-1]", modulus = "2" },
+]
+channel = [{ errors = [{ rule = [" -> a", "1 -> 0"], times = "0..1" }] }]
+claim = [{ id = "main", list_size = 2 }]
+"""
 
 
 def scn_with(first, second, third):
@@ -103,6 +114,7 @@ def as_if_proved(spec, claim_id=None, n="all"):
         thorough("scn", "redundancy", 12),
         thorough("scn-tight", "redundancy", "all"),
         thorough("hamming", None, 7),
+        thorough(CONDITIONAL, None, "all", id="conditional"),
         thorough(TWO_DELETIONS, None, "all", id="two deletions"),
     ],
 )
