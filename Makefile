@@ -27,7 +27,7 @@ reports: run audit
 	for name in scn scn-proof; do for format in md html; do \
 		cp $(RUNS)/$$name/report.$$format reports/$$name.$$format || exit; done; done
 	$(BIN)/smtcheck export scn -n all --claim theorem1 --format coq -o build/scn-coq
-	cp build/scn-coq/Statement.v build/scn-coq/Result.v reports/scn-coq/
+	cp build/scn-coq/Statement.v build/scn-coq/Result.v build/scn-coq/Audit.v reports/scn-coq/
 
 test: $(VENV)/.with-test
 	$(PYTEST) -m "not thorough"

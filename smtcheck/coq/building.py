@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from tempfile import mkdtemp
 
-from smtcheck.coq.project import LIBRARY, OWN_FILES, library, write_files
+from smtcheck.coq.project import LIBRARY, OWN_FILES, audit, library, write_files
 from smtcheck.errors import EvidenceError, OutOfReachError
 
 HOW_TO_INSTALL = (
@@ -15,11 +15,6 @@ HOW_TO_INSTALL = (
     "Debian 12 or with `opam install coq.8.16.1`"
 )
 _CLOSED = "Closed under the global context"
-# The type is spelt in full, so that no name in Result.v can stand in for the statement's.
-_AUDIT = """Require Smtcheck.Statement Smtcheck.Result.
-Definition audited : {negation}Smtcheck.Statement.claim := Smtcheck.Result.{theorem}.
-Print Assumptions audited.
-"""
 
 
 def is_installed() -> bool:
@@ -45,9 +40,8 @@ class Workshop:
         deadline = time.monotonic() + seconds
         self.compile_library(seconds)
         place = Path(mkdtemp(dir=self._folder))
-        audit = _AUDIT.format(negation="~ " * (theorem == "fails"), theorem=theorem)
-        write_files(place, {**files, "Audit.v": audit})
-        said = self._compile(place, [*OWN_FILES, "Audit.v"], ["-Q", ".", "Smtcheck"], deadline)
+        write_files(place, {**files, "Audit.v": audit(theorem)})
+        said = self._compile(place, OWN_FILES, ["-Q", ".", "Smtcheck"], deadline)
         if said.strip() != _CLOSED:
             raise EvidenceError(f"the theorem rests on assumptions: {' '.join(said.split())[:300]}")
         return place

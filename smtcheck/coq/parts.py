@@ -221,7 +221,11 @@ def power_of_two(bits: Expr, scope: Scope) -> tuple[Expr, Expr]:
                 add(right, times * factor)
             case Op("*", (left, right)) if (factor := whole(right)) is not None:
                 add(left, times * factor)
+            case Call("log2", (Op("/", (top, bottom)),)) if "log2" not in scope.meanings:
+                add(op("-", Call("log2", (top,)), Call("log2", (bottom,))), times)
             case Call("log2", (inner,)) if "log2" not in scope.meanings:
+                if any(isinstance(node, Op) and node.op == "/" for node in walk(inner)):  # Coq's would round down
+                    raise NotCoveredError("a fraction deep inside a logarithm")
                 factors.append((unfold(inner, scope), times))
             case _ if (amount := whole(expr)) is not None:
                 factors.append((Num(2), times * amount))

@@ -28,7 +28,7 @@ LIBRARY = tuple(
         "Links",
     ]
 )
-OWN_FILES = ("Statement.v", "Result.v")
+OWN_FILES = ("Statement.v", "Result.v", "Audit.v")
 _OPENING = """(* The proof. Coq checks all of it, so only Statement.v need be read. *)
 From Smtcheck Require Import Library.Links.
 From Smtcheck Require Import Statement."""
@@ -42,6 +42,15 @@ def theorem_name(result: Result) -> str:
     return "holds" if result.verdict in ("proved", "absent") else "fails"
 
 
+def audit(theorem: str) -> str:
+    return (
+        "(* The theorem is the claim of Statement.v, named in full so that nothing can stand in for it. *)\n"
+        "Require Smtcheck.Statement Smtcheck.Result.\n"
+        f"Definition audited : {'~ ' * (theorem == 'fails')}Smtcheck.Statement.claim := Smtcheck.Result.{theorem}.\n"
+        "Print Assumptions audited.\n"
+    )
+
+
 def own_files(page: Page, claim: Claim, result: Result) -> dict[str, str]:
     """All but the library, for a result that is decided."""
     holds = theorem_name(result) == "holds"
@@ -50,6 +59,7 @@ def own_files(page: Page, claim: Claim, result: Result) -> dict[str, str]:
         "_CoqProject": "\n".join(["-Q . Smtcheck", *LIBRARY, *OWN_FILES]) + "\n",
         "Statement.v": page.text,
         "Result.v": "\n\n".join([_OPENING, *paragraphs]) + "\n",
+        "Audit.v": audit(theorem_name(result)),
     }
 
 

@@ -67,7 +67,7 @@ def write_page(spec: Spec, claim: Claim, n: Length) -> Page:
     says: ListClaim | SizeClaim | StepParts
     if isinstance(statement, Step):
         says = step_parts(statement, code)
-        own = _step(says, code.alphabet)
+        own = _step(says)
     elif isinstance(statement, Redundancy):
         says = SizeClaim(*power_of_two(statement.bits.tree, code.scope))
         own = [_size(says, code.alphabet, expression_text(statement.bits.tree))]
@@ -128,6 +128,16 @@ def _basics(q: int) -> list[_Entry]:
         ),
         _define(
             "sum (a b : Z) (f : Z -> Z)", "The sum of f(i) for i from a to b.", "fold_right Z.add 0 (map f (range a b))"
+        ),
+        _define(
+            "delete (w : list Z) (d : Z)",
+            "The word w without its symbol number d.",
+            "map (fun i => if i <? d then w.[i] else w.[i + 1]) (range 1 (size w - 1))",
+        ),
+        _define(
+            "flip (w : list Z) (e : Z)",
+            f"The word w with its symbol number e changed from a to {q - 1} - a.",
+            f"map (fun i => if i =? e then {q - 1} - w.[i] else w.[i]) (range 1 (size w))",
         ),
     ]
 
@@ -249,7 +259,7 @@ def step_hypotheses(step: StepParts) -> list[str]:
     return [*(f"is_word n {word}" for word in step.words), *ranges, *map(formulas.proposition, step.premises)]
 
 
-def _step(step: StepParts, q: int) -> list[_Entry]:
+def _step(step: StepParts) -> list[_Entry]:
     about_codes = [step.conclusion] if step.conclusion else []
     if any(isinstance(node, Call) and node.name == "#codewords" for part in about_codes for node in walk(part)):
         raise NotCoveredError("`codewords` in a conclusion")
@@ -269,15 +279,5 @@ def _step(step: StepParts, q: int) -> list[_Entry]:
     )
     meaning += "".join(f" {name} stands for {brief(label, 20)}." for name, label in step.renamed.items())
     return [
-        _define(
-            "delete (w : list Z) (d : Z)",
-            "The word w without its symbol number d.",
-            "map (fun i => if i <? d then w.[i] else w.[i + 1]) (range 1 (size w - 1))",
-        ),
-        _define(
-            "flip (w : list Z) (e : Z)",
-            f"The word w with its symbol number e changed from a to {q - 1} - a.",
-            f"map (fun i => if i =? e then {q - 1} - w.[i] else w.[i]) (range 1 (size w))",
-        ),
         _define("holds_at (n : Z)", meaning, "\n  ".join(lines)),
     ]

@@ -240,7 +240,7 @@ def test_the_library_assumes_nothing_and_is_all_listed():
 
 def test_the_committed_project_is_current():
     files, folder = as_if_proved(api.load_spec("scn")), ROOT / "reports" / "scn-coq"
-    assert all((folder / name).read_text() == files[name] for name in ("Statement.v", "Result.v"))
+    assert all((folder / name).read_text() == files[name] for name in ("Statement.v", "Result.v", "Audit.v"))
     assert all(name in (folder / "_CoqProject").read_text() for name in LIBRARY)
 
 
@@ -301,3 +301,9 @@ def test_without_coq_verify_says_how_to_install_it_and_no_run_can_claim_it(run, 
     stored = run / "results.json"
     stored.write_text(stored.read_text().replace('"evidence": "certificate"', '"evidence": "coq"'))
     assert smtcheck("report", run).code == 2
+
+
+def test_a_constraint_may_delete_a_symbol(workshop, tmp_path):
+    files = as_if_proved(load('require = "wt(delete(x, 1)) > 0"\n' + VT, tmp_path))
+    assert "Definition delete" in files["Statement.v"]
+    assert workshop.check(files, "holds", SECONDS)
