@@ -106,7 +106,7 @@ class Cadical:
     def probe(self, assumptions: Iterable[int], conflicts: int | None = None) -> bool | None:
         """Can these literals all hold? None if the conflicts ran out. After True, `model` shows how."""
         literals, left = list(assumptions), inf if conflicts is None else conflicts
-        while left > (part := max(1.0, time_left()) * _CONFLICTS_PER_SECOND):
+        while left > (part := max(0.2, time_left()) * _CONFLICTS_PER_SECOND):
             if (answer := self._search(literals, int(part))) is not None:
                 return answer
             left -= int(part)
