@@ -105,7 +105,8 @@ def verify(
     """
     from smtcheck.jobs.verification import also_with_coq, verify_directory
 
-    seconds, verification = Options(timeout=timeout).timeout, verify_directory(Path(directory), claims, n)
+    seconds = Options(timeout=timeout).timeout if coq else timeout  # checking it loads the solvers' package
+    verification = verify_directory(Path(directory), claims, n)
     return also_with_coq(verification, seconds) if coq else verification
 
 

@@ -99,7 +99,7 @@ _ATTEMPTS = (
     _Attempt("sat", sat.solve, lambda case: min(45, case.seconds_left / 2), lambda case: case.is_short_step),
     _Attempt("invariant", _quick_invariant, lambda case: min(_LEAST_PATIENCE * case.sharers, case.seconds_left / 4)),
     _Attempt("sat", by_padding, lambda case: min(2, case.seconds_left / 4), lambda case: case.is_long),
-    _Attempt("sat", sat.solve, _up_to(8), lambda case: not case.is_small),
+    _Attempt("sat", sat.solve, _up_to(15), lambda case: not case.is_small),
     _Attempt("invariant", by_invariant, _up_to(12), lambda case: not case.is_small),
     _Attempt("sat", sat.solve, _up_to(60)),
     _Attempt("sat", by_padding, _up_to(30), lambda case: case.enumeration_seconds > 30),
