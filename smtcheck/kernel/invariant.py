@@ -15,9 +15,9 @@ from smtcheck.algebra.definedness import doubt_about_values
 from smtcheck.algebra.facts import Facts, Profile
 from smtcheck.algebra.lengths import Lengths
 from smtcheck.encoders.automaton.obligations import admits_a_survivor, fails_at_the_start, is_not_preserved
-from smtcheck.encoders.automaton.statements import build_system
 from smtcheck.encoders.automaton.system import Shape
 from smtcheck.errors import EvidenceError, OutOfReachError
+from smtcheck.kernel.automaton import system_of
 from smtcheck.kernel.refutation import Checked, check_refutation, open_inside
 from smtcheck.kernel.rules import excludes
 from smtcheck.spec import limits
@@ -63,7 +63,8 @@ def _check_closure(statement: Statement, name: str, folder: Path) -> _Closure:
     try:
         document = json.loads(_read(folder, name))
         shape, proofs = Shape(**document["shape"]), [document["proofs"][key] for key in ("start", "step", "end")]
-        shape = replace(shape, omitted=tuple(shape.omitted))
+        implied = tuple((number, rule) for number, rule in shape.implied)
+        shape = replace(shape, omitted=tuple(shape.omitted), implied=implied, details=tuple(shape.details))
         forbidden = [list(pattern) for pattern in document["forbidden"]]
         excluded = tuple(tuple(Profile(*profile) for profile in profiles) for profiles in document["excluded"])
     except (ValueError, TypeError, KeyError, RecursionError):
@@ -72,7 +73,7 @@ def _check_closure(statement: Statement, name: str, folder: Path) -> _Closure:
     if not _integers(numbers) or not _is_valid(shape, statement):
         raise EvidenceError(f"{name} has an invalid shape or profile")
     try:
-        system = build_system(statement, shape)
+        system = system_of(statement, shape)
     except OutOfReachError as cause:
         raise EvidenceError(f"the automaton cannot be rebuilt: {cause}") from None
     literals = [literal for pattern in forbidden for literal in pattern]
@@ -96,6 +97,8 @@ def _is_valid(shape: Shape, statement: Statement) -> bool:
     length = limits.MIN_LENGTH if shape.length is None else shape.length
     return (
         _integers([shape.cap, shape.shortest, shape.words, length, *shape.omitted])
+        and all(type(number) is int and type(rule) is str for number, rule in shape.implied)
+        and all(type(detail) is str for detail in shape.details)
         and type(shape.windows) is bool
         and 1 <= shape.cap <= _LARGEST_CAP
         and shape.words >= (2 if isinstance(statement, ListBound) else 0)

@@ -8,10 +8,10 @@ from oracle import confusions
 from random_rules import PREAMBLE, random_rule_channel, rule_spec, toml
 
 from smtcheck.codes.membership import admitted_words
-from smtcheck.encoders.automaton.statements import build_system
 from smtcheck.encoders.automaton.system import Shape
 from smtcheck.encoders.automaton.tracks import ORIGIN
 from smtcheck.errors import InputError, OutOfReachError
+from smtcheck.kernel.automaton import system_of
 from smtcheck.solvers.invariant.reachability import Reachable
 from smtcheck.spec.loader import spec_from_text
 
@@ -38,7 +38,7 @@ def acceptor(system, node_limit=10_000):
 def compare_channel(channels, claim, q, n, length):
     """True if the machine is meant to be exact here, and is."""
     bound = rule_spec(channels, [{"term": "0"}], claim, alphabet=q).claims[0].statement
-    system = build_system(bound, Shape(words=2, length=length))
+    system = system_of(bound, Shape(words=2, length=length))
     accepts, words = acceptor(system), sorted(product(range(q), repeat=n), key=lambda word: word[::-1])
     kind = tuple if bound.detects else frozenset
     found = {kind(pair) for pair in (permutations if bound.detects else combinations)(words, 2) if accepts(pair)}
@@ -104,7 +104,7 @@ def compare_constraint(constraint, q, n, length=None):
     claim = {"id": "c", "words": ["w"], "given": ["codewords(w)"], "impossible": True}
     head = f"format = 1\nalphabet = {q}\nrequire = {toml([constraint])}\nclaim = {toml([claim])}\n"
     step = spec_from_text(head + PREAMBLE + 's = "T[s[i-1] % 2][x[i] % 2]"\n').claims[0].statement
-    system = build_system(step, Shape(length=length))
+    system = system_of(step, Shape(length=length))
     accepts = acceptor(system)
     found = {word for word in product(range(q), repeat=n) if accepts([word])}
     expected = set(admitted_words(step.code, n))

@@ -3,13 +3,14 @@
 A condition may be left out only where that admits more runs.
 """
 
-from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from math import inf
 
+from smtcheck.algebra.agreement import Agreement, Implication, Reader
 from smtcheck.algebra.lengths import Lengths
-from smtcheck.algebra.moments import HERE, as_moment, as_polynomial
+from smtcheck.algebra.moments import HERE, as_polynomial
 from smtcheck.algebra.polynomial import Polynomial, lift
 from smtcheck.algebra.ranges import Ranges, checksum_of
 from smtcheck.codes.checksums import modulus
@@ -18,7 +19,8 @@ from smtcheck.encoders.automaton.compiler import Compiler
 from smtcheck.encoders.automaton.conditions import conditions_of, conjuncts
 from smtcheck.encoders.automaton.counters import Counters
 from smtcheck.encoders.automaton.machine import Machine
-from smtcheck.encoders.automaton.profiles import Premise, monitor_signal, signal_of
+from smtcheck.encoders.automaton.premises import Premises
+from smtcheck.encoders.automaton.readers import accepts
 from smtcheck.encoders.automaton.sequences import unfold_sequences
 from smtcheck.encoders.automaton.simplify import has_part_to_fix, with_constants, with_short_folds_written_out
 from smtcheck.encoders.automaton.system import Shape, System
@@ -26,7 +28,7 @@ from smtcheck.encoders.automaton.tracks import Tracks
 from smtcheck.errors import InputError, OutOfReachError
 from smtcheck.spec.lowering import lower_on_word
 from smtcheck.spec.model import Check, Code
-from smtcheck.spec.syntax import Expr, Fold, Name, Num, Symbol, map_children, op, substitute, walk
+from smtcheck.spec.syntax import Expr, Name, Num, Symbol, map_children, op, substitute
 
 _FEW_VALUES = 64
 
@@ -38,20 +40,22 @@ class RestartError(Exception):
 class Builder:
     """`unfit` has the parts that an earlier try found not to be finite-state, each with the reason."""
 
-    def __init__(self, code: Code, shape: Shape, unfit: dict[Hashable, str]) -> None:
-        self.code, self.shape, self._unfit = code, shape, unfit
+    def __init__(
+        self, code: Code, shape: Shape, implications: Mapping[str, Implication], unfit: dict[Hashable, str]
+    ) -> None:
+        self.code, self.shape, self._implications, self._unfit = code, shape, implications, unfit
         self.lengths = Lengths(shape.length or shape.shortest, onwards=shape.length is None)
         self.machine = Machine(Circuit())
         self.tracks = Tracks(self.machine, code.alphabet)
         self._counters = Counters(self.machine, shape.cap)
         self.compiler = Compiler(self.machine, self.tracks, self._counters)
         self.system = System(self.machine, self.tracks, self.compiler.small, self._counters.saturated)
-        self._signals: dict[tuple[int, int, int], list[Premise]] = defaultdict(list)
+        self.premises = Premises(self.compiler, self._counters, shape.details)
         self.require(op(">=", Name("n"), Num(shape.shortest)))
         self.compiler.length = shape.length
 
     def finish(self) -> System:
-        self.system.monitors = [monitor_signal(self.compiler, self._counters, ps) for ps in self._signals.values()]
+        self.system.monitors = self.premises.monitors()
         self.system.wants_length |= self.compiler.wants_length
         return self.system
 
@@ -106,15 +110,39 @@ class Builder:
         if number not in self.shape.omitted:
             self.assume_what_fits(condition.name, number, condition.on(word))
 
-    def assume_agreement(self, number: int, first: str, second: str) -> None:
-        """A check that does not fit is left out, which only admits more runs."""
-        check = self.code.checks[number]
-        try:
-            divisor = self._modulus(check)
-            difference = self.simplified(op("-", *(checksum_of(self.code, number, word) for word in (first, second))))
-            self.assume(Premise(check.name, (first, second), as_moment(difference), divisor))
-        except OutOfReachError as cause:
-            self.system.unused[check.name] = str(cause)
+    def assume_agreement(self, numbers: Sequence[int], first: str, second: str) -> None:
+        """On the checks with these numbers. A check that does not fit is left out, which only admits more runs."""
+        agreements = []
+        for number in numbers:
+            check = self.code.checks[number]
+            try:
+                agreements.append(self._agreement(number, first, second))
+                self.premises.add(check.name, (first, second), agreements[-1].difference, self._modulus(check))
+            except OutOfReachError as cause:
+                self.system.unused[check.name] = str(cause)
+        for alone in agreements:
+            agreement = replace(alone, others=tuple(other for other in agreements if other is not alone))
+            self.system.agreements.append(agreement)
+            for number, rule in self.shape.implied:
+                if number == agreement.check:
+                    self._assume_implied(agreement, rule)
+
+    def _agreement(self, number: int, first: str, second: str) -> Agreement:
+        divisor = self.code.checks[number].modulus
+        left, right = (self.simplified(checksum_of(self.code, number, word)) for word in (first, second))
+        lowered = divisor and self.simplified(lower_on_word(self.code, divisor, first))
+        return Agreement(self.code, self.lengths, number, (first, second), (left, right), lowered)
+
+    def _assume_implied(self, agreement: Agreement, rule: str) -> None:
+        if rule not in self._implications:
+            raise OutOfReachError(f"there is no rule called {rule!r}")
+        condition, name = self._implications[rule](agreement), self.code.checks[agreement.check].name
+        self.system.unused.pop(name, None)
+        if isinstance(condition, Reader):
+            signal = self._with_tracks(self.simplified(condition.signal))
+            self.machine.require(accepts(self.compiler, replace(condition, signal=signal)))
+        else:
+            self.assume_what_fits(name, (agreement.check, rule), condition)
 
     def _modulus(self, check: Check) -> Polynomial | None:
         if check.modulus is None:
@@ -126,12 +154,3 @@ class Builder:
             with suppress(InputError):
                 return lift(modulus(self.code, check, self.shape.length) or 1)
         raise OutOfReachError("its modulus is not a polynomial in n")
-
-    def assume(self, premise: Premise) -> None:
-        for node in walk(premise.moment.signal):
-            if isinstance(node, Fold):
-                raise OutOfReachError("it is not linear in a running sum, so its differences are unbounded")
-            if isinstance(node, Symbol) and node.sequence:
-                raise OutOfReachError(f"the sequence {node.sequence} is recursive, and not a running sum")
-        counter = self._counters.counter(signal_of(self.compiler, premise.moment), prefix=False)
-        self._signals[counter.number, premise.moment.first, premise.moment.beyond].append(premise)

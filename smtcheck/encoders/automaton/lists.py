@@ -32,8 +32,8 @@ def add_list_bound(builder: Builder, bound: ListBound) -> None:
         builder.machine.require(builder.machine.ever(builder.tracks.differ(word, words[-1]), f"{word} is changed"))
     for word, number in product(words, range(len(conditions_of(builder.code)))):
         builder.assume_condition(number, word)
-    for (first, second), number in product(combinations(words, 2), range(len(builder.code.checks))):
-        builder.assume_agreement(number, first, second)
+    for first, second in combinations(words, 2):
+        builder.assume_agreement(range(len(builder.code.checks)), first, second)
 
 
 def _kept(builder: Builder, channels: tuple[Channel, ...], reads: int) -> list[Channel]:

@@ -15,6 +15,8 @@ from smtcheck.encoders.automaton.machine import Machine
 from smtcheck.encoders.automaton.values import Value
 from smtcheck.spec.syntax import Name, Num, op
 
+DETAILS: tuple[str, ...] = ()  # the optional parts of a profile, in the order in which the search adds them
+
 
 @dataclass(frozen=True)
 class Premise:

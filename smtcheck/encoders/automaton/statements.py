@@ -1,9 +1,9 @@
 """Build the machine for a statement."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from contextlib import suppress
-from functools import lru_cache
 
+from smtcheck.algebra.agreement import Implication
 from smtcheck.algebra.definedness import where_defined
 from smtcheck.encoders.automaton.builder import Builder, RestartError
 from smtcheck.encoders.automaton.lists import add_list_bound
@@ -14,12 +14,11 @@ from smtcheck.spec.model import ListBound, Statement
 from smtcheck.spec.syntax import Num
 
 
-@lru_cache(maxsize=32)
-def build_system(statement: Statement, shape: Shape) -> System:
+def build_system(statement: Statement, shape: Shape, implications: Mapping[str, Implication]) -> System:
     unfit: dict[Hashable, str] = {}
     while True:
         with suppress(RestartError):
-            return _built(statement, Builder(statement.code, shape, unfit))
+            return _built(statement, Builder(statement.code, shape, implications, unfit))
 
 
 def _built(statement: Statement, builder: Builder) -> System:

@@ -6,7 +6,6 @@ from itertools import combinations
 from smtcheck.algebra.moments import as_moment, as_polynomial
 from smtcheck.encoders.automaton.builder import Builder
 from smtcheck.encoders.automaton.conditions import which_condition
-from smtcheck.encoders.automaton.profiles import Premise
 from smtcheck.encoders.automaton.values import Form
 from smtcheck.errors import OutOfReachError
 from smtcheck.spec.lowering import lower_step
@@ -38,9 +37,9 @@ def add_step(builder: Builder, step: Step) -> None:
             groups[:] = [*(g for g in groups if not g & pair), pair.union(*(g for g in groups if g & pair))]
         elif not _assume_equation(builder, builder.simplified(condition)):
             builder.require(condition)
-    for number, groups in sorted(agreeing.items()):
-        for first, second in (pair for group in groups for pair in combinations(sorted(group), 2)):
-            builder.assume_agreement(number, first, second)
+    for first, second in combinations(sorted(core.words), 2):
+        numbers = [k for k, groups in sorted(agreeing.items()) if any({first, second} <= group for group in groups)]
+        builder.assume_agreement(numbers, first, second)
 
 
 def _add_variable(builder: Builder, name: str, low: Expr, high: Expr) -> None:
@@ -73,7 +72,7 @@ def _assume_equation(builder: Builder, condition: Expr) -> bool:
         if not moment.weight.degree and (modulus is None or not modulus.degree):
             return False
         words = tuple(sorted({node.word for node in walk(condition) if isinstance(node, Symbol)}))
-        builder.assume(Premise("a premise", words, moment, modulus))
+        builder.premises.add("a premise", words, difference, modulus)
     except OutOfReachError:
         return False
     return True

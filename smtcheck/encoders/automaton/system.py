@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from smtcheck.algebra.agreement import Agreement
 from smtcheck.encoders.automaton.channel import Received
 from smtcheck.encoders.automaton.circuit import Bit
 from smtcheck.encoders.automaton.machine import Machine
@@ -20,6 +21,8 @@ class Shape:
     omitted: tuple[int, ...] = ()  # the conditions on codewords that it leaves out, as `conditions_of` numbers them
     windows: bool = True  # if not, errors may fall anywhere, where that is safe
     length: int | None = None  # the machine covers only this length, and what depends on n alone is a constant
+    implied: tuple[tuple[int, str], ...] = ()  # checks by number, each with an implication that is drawn from it
+    details: tuple[str, ...] = ()  # the optional parts of a profile that it records
 
 
 @dataclass
@@ -31,6 +34,7 @@ class System:
     words: list[str] = field(default_factory=list)
     received: list[Received] = field(default_factory=list)
     monitors: list[Monitor] = field(default_factory=list)
+    agreements: list[Agreement] = field(default_factory=list)
     unused: dict[str, str] = field(default_factory=dict)  # check -> why the machine ignores it
     left_out: dict[str, str] = field(default_factory=dict)  # the same for a constraint, a `where` or a window
     wants_length: bool = False  # `Shape.length` makes a difference, or might if it were given

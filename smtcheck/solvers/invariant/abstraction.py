@@ -11,9 +11,9 @@ from smtcheck.algebra.lengths import Lengths
 from smtcheck.encoders.automaton.circuit import Bit
 from smtcheck.encoders.automaton.obligations import Exclusions
 from smtcheck.encoders.automaton.profiles import Monitor
-from smtcheck.encoders.automaton.statements import build_system
 from smtcheck.encoders.automaton.system import Shape, System
 from smtcheck.errors import OutOfReachError
+from smtcheck.kernel.automaton import system_of
 from smtcheck.kernel.rules import excludes
 from smtcheck.solvers.invariant.reachability import Reachable
 from smtcheck.spec.model import Statement
@@ -29,7 +29,7 @@ def omissions(system: System) -> list[str]:
 class Abstraction:
     def __init__(self, statement: Statement, shape: Shape, node_limit: int) -> None:
         self.statement, self.shape = statement, shape
-        self.system = build_system(statement, shape)
+        self.system = system_of(statement, shape)
         try:
             self.reachable = Reachable(self.system.machine, node_limit)
         except OutOfReachError as cause:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from smtcheck.algebra.definedness import doubt_about_values
 from smtcheck.algebra.facts import MOST_SIGN_CHANGES, Profile
@@ -31,6 +31,7 @@ class Survivor:
     explanation: str
     length: int = 0
     unmet: tuple[int, ...] = ()  # the omitted conditions on codewords that might rule these words out
+    words: dict[str, Word] = field(default_factory=dict)
 
 
 def shortest_survivor(abstraction: Abstraction, lengths: Lengths) -> Survivor:
@@ -90,7 +91,7 @@ def shortest_survivor(abstraction: Abstraction, lengths: Lengths) -> Survivor:
     )
     lines += [f"The automaton leaves out {conditions[k].name}: with it there are too many states." for k in unmet]
     lines += omissions(system)
-    return Survivor(candidate, "\n".join(lines), n, unmet)
+    return Survivor(candidate, "\n".join(lines), n, unmet, words)
 
 
 def _surely_met(condition: Condition, words: Iterable[Word], shape: Shape) -> bool:

@@ -1,0 +1,14 @@
+"""Rules that turn agreement on a check into a condition that the automaton can test as it reads the two words.
+
+Each is a file that opens with its proof, and a line of `IMPLICATIONS`. The search tries them in this order.
+"""
+
+from smtcheck.algebra.agreement import Implication
+from smtcheck.kernel.implications import positive, prime, recurrence, residues
+
+IMPLICATIONS: dict[str, Implication] = {
+    "positive weights": positive.implied,
+    "prime": prime.implied,
+    "recurrence": recurrence.implied,
+    "residues": residues.implied,
+}
