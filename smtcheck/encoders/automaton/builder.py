@@ -130,7 +130,7 @@ class Builder:
     def _agreement(self, number: int, first: str, second: str) -> Agreement:
         divisor = self.code.checks[number].modulus
         left, right = (self.simplified(checksum_of(self.code, number, word)) for word in (first, second))
-        lowered = divisor and self.simplified(lower_on_word(self.code, divisor, first))
+        lowered = self.simplified(lower_on_word(self.code, divisor, first)) if divisor else None
         return Agreement(self.code, self.lengths, number, (first, second), (left, right), lowered)
 
     def _assume_implied(self, agreement: Agreement, rule: str) -> None:
