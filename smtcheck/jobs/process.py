@@ -13,8 +13,8 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 from smtcheck.jobs.worker import COMPILED, COMPILING, HEADER, READY, Event, Failure, framed, has_memory_limit
@@ -29,6 +29,18 @@ _BOOT = "import sys; sys.path[:] = sys.argv[2:]; from smtcheck.jobs.worker impor
 _OUT_OF_MEMORY = ("bad_alloc", "MemoryError", "memory allocation", "out of memory")
 # Otherwise the C library reserves 64 MB for each thread, and `ulimit -v` counts what is reserved.
 _FRUGAL = {"MALLOC_ARENA_MAX": "1"}
+_started_early: list["_Process"] = []
+
+
+@contextmanager
+def worker_started_early() -> Iterator[None]:
+    """The next worker's process starts now, so that it loads its modules while the parent loads its own."""
+    _started_early.append(_Process())
+    try:
+        yield
+    finally:
+        if _started_early:
+            _started_early.pop().kill()
 
 
 class Worker:
@@ -47,7 +59,8 @@ class Worker:
 
     def start(self) -> "_Process":
         if self._process is None:
-            self._process = _Process(self._on_compiling)
+            self._process = _started_early.pop() if _started_early else _Process()
+            self._process.on_compiling = self._on_compiling
         return self._process
 
     def stop(self) -> None:
@@ -133,10 +146,11 @@ def wait_for(workers: Iterable[Worker]) -> None:
 
 
 class _Process:
-    def __init__(self, on_compiling: Callable[[], None]) -> None:
+    def __init__(self) -> None:
         self.ready = False
         self.compiling_since: float | None = None
-        self._on_compiling, self._seconds_compiling = on_compiling, 0.0
+        self.on_compiling: Callable[[], None] = announce
+        self._seconds_compiling = 0.0
         self.calls = 0
         self.started_at = self._measured_at = time.monotonic()
         self._received = bytearray()
@@ -185,7 +199,7 @@ class _Process:
                 self.ready = True
             elif message.name == COMPILING:
                 self.compiling_since = message.at
-                self._on_compiling()
+                self.on_compiling()
             elif message.name == COMPILED and self.compiling_since is not None:
                 self._seconds_compiling += message.at - self.compiling_since
                 self.compiling_since = None

@@ -1,6 +1,7 @@
 """The inside of a worker process: run each function that the parent sends, and send back what came of it."""
 
 import errno
+import gc
 import os
 import pickle
 import resource
@@ -54,7 +55,13 @@ def describe(error: BaseException) -> str:
     return f"{type(error).__name__}: {' '.join(str(error).split())[:500]}{place}"
 
 
+def collect_garbage_rarely() -> None:
+    """Loading modules and building formulas make many objects that last, and few cycles."""
+    gc.set_threshold(100_000)
+
+
 def serve(descriptor: int) -> None:
+    collect_garbage_rarely()
     import smtcheck.solvers.decide  # noqa: F401  (loaded before any question's clock starts)
 
     with socket.socket(fileno=descriptor) as channel, channel.makefile("rb") as requests:
