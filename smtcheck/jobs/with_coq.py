@@ -1,6 +1,6 @@
 """Export a claim as a Coq project, and recheck a run's results with Coq."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -17,6 +17,8 @@ from smtcheck.jobs.worker import Failure
 from smtcheck.results import Evidence, Result, Run
 from smtcheck.spec.model import Claim, Length, Spec
 
+Warn = Callable[[str], None] | None
+
 
 @dataclass(frozen=True)
 class CoqCheck:
@@ -28,11 +30,12 @@ class CoqCheck:
     exportable: bool = True
 
 
-def export_project(spec: Spec, claim: Claim, n: Length, folder: Path, seconds: float) -> str:
+def export_project(spec: Spec, claim: Claim, n: Length, folder: Path, seconds: float, warn: Warn = None) -> str:
     """The name of the theorem. Nothing is written unless all of it can be."""
     if folder.exists() and (not folder.is_dir() or (any(folder.iterdir()) and not _is_ours(folder))):
         raise InputError(f"{folder} is in use: name a new folder, an empty one, or one that an earlier export wrote")
-    questions, page = plan(spec, claim.id, n), write_page(spec, claim, n)
+    questions = plan(spec, claim.id, n)
+    write_page(spec, claim, n)  # what cannot even be stated is refused before any search
     with TemporaryDirectory(prefix="smtcheck-") as scratch:
         run = execute(spec, questions, Options("auto", seconds), Path(scratch), Observer())
     result = next((result for result in run.results if result.claim == claim.id), None)
@@ -40,11 +43,19 @@ def export_project(spec: Spec, claim: Claim, n: Length, folder: Path, seconds: f
         raise InputError(f"{claim.id} says nothing of n = {n}")
     if not result.decided:
         raise OutOfReachError(f"it is neither proved nor refuted: {result.reason}")
-    texts = {**library(), **own_files(page, claim, result)}
+    worker = Worker()
     try:
-        write_files(folder, texts)
+        files = worker.call(_generated, spec, result, seconds=seconds)
+    finally:
+        worker.stop()
+    if not isinstance(files, dict):
+        raise OutOfReachError(files if isinstance(files, str) else f"no proof for Coq was found: {files.reason}")
+    try:
+        write_files(folder, {**library(), **files})
     except OSError as cause:
         raise InputError(f"cannot write to {folder}: {cause.strerror}") from None
+    if warn and result.substance and result.substance.status in ("vacuous", "trivial"):
+        warn(f"the theorem is {result.substance.status}, so it holds for an empty reason: {result.substance.note}")
     return theorem_name(result)
 
 
@@ -84,7 +95,7 @@ def check_with_coq(spec: Spec, results: Iterable[Result], seconds: float) -> tup
     return tuple(checks[k] for k in range(len(results)))
 
 
-def with_coq_evidence(run: Run, seconds: float) -> Run:
+def with_coq_evidence(run: Run, seconds: float, warn: Warn = None) -> Run:
     """For a report. No stored run can have this evidence, so it always comes from a check that has just been made."""
     if not is_installed():
         raise InputError(HOW_TO_INSTALL)
@@ -92,6 +103,9 @@ def with_coq_evidence(run: Run, seconds: float) -> Run:
     for check in checks:
         if check.status == "rejected":
             raise InputError(f"{check.result.claim} at n = {check.result.n}: {check.reason}")
+    if warn and not any(check.status == "checked" for check in checks):
+        reasons = "; ".join(list(dict.fromkeys(check.reason or "" for check in checks))[:3])
+        warn(f"Coq checked none of the results: {reasons or 'the run has none'}")
     coq = cast("Evidence", "coq")  # outside the type, which is also the schema of stored results
     results = (replace(c.result, evidence=coq) if c.status == "checked" else c.result for c in checks)
     return replace(run, results=tuple(results))
