@@ -47,49 +47,62 @@ def defined(definition: Definition, scope: Scope) -> Any:
 
 
 def evaluate(expr: Expr, scope: Scope) -> Any:
-    match expr:
-        case Num(value):
-            return value
-        case Name(name):
-            known = scope[name]
+    match expr:  # patterns that bind fields would take twice as long
+        case Name():
+            known = scope[expr.name]
             return known.get() if isinstance(known, Lazy) else known
-        case Read(base, index):
-            word, position = evaluate(base, scope), evaluate(index, scope)
+        case Op():
+            return _operation(expr.op, expr.args, scope)
+        case Num():
+            return expr.value
+        case Read():
+            word, position = evaluate(expr.base, scope), evaluate(expr.index, scope)
             if isinstance(word, Table):
                 return entry(word, position)
             if callable(word):
                 return word(position)
             return word[position - 1] if 1 <= position <= len(word) else 0
-        case Op("if", (condition, then, otherwise)):
-            return evaluate(then if evaluate(condition, scope) else otherwise, scope)
-        case Op("and", args):
-            return int(all(evaluate(arg, scope) for arg in args))
-        case Op("or", args):
-            return int(any(evaluate(arg, scope) for arg in args))
-        case Op(name, args):
-            return OPERATIONS[name](*[evaluate(arg, scope) for arg in args])
-        case Fold(kind, variable, low, high, body):
+        case Fold():
             # Every term is evaluated, so an undefined one cannot hide behind an earlier answer.
-            positions = span(evaluate(low, scope), evaluate(high, scope), scope["#n"])
-            return _FOLDS[kind]([evaluate(body, {**scope, variable: i}) for i in positions])
-        case Digits(symbols):
-            return symbols
+            positions = span(evaluate(expr.low, scope), evaluate(expr.high, scope), scope["#n"])
+            return _FOLDS[expr.kind]([evaluate(expr.body, {**scope, expr.variable: i}) for i in positions])
+        case Digits():
+            return expr.symbols
         case Table():
             return expr
-        case Call("len", (word,)):
-            return len(evaluate(word, scope))
-        case Call("agree" | "checksum" as name, args):
-            words = 2 if name == "agree" else 1
-            checks = [arg.name for arg in args[words:] if isinstance(arg, Name)]
-            return scope[f"#{name}"](*[evaluate(arg, scope) for arg in args[:words]], checks)
-        case Call("codewords", args):
-            return scope["#codewords"]([evaluate(arg, scope) for arg in args])
-        case Call(name, args) if name in scope:
-            return evaluate(Name(name), scope)(*[evaluate(arg, scope) for arg in args])
-        case Call() | Apply():
-            application = as_application(expr) if isinstance(expr, Call) else expr
-            return application.function(*[evaluate(arg, scope) for arg in application.args])
+        case Call():
+            return _call(expr, scope)
+        case Apply():
+            return expr.function(*[evaluate(arg, scope) for arg in expr.args])
     raise TypeError(f"not a parsed expression: {expr!r}")
+
+
+def _operation(name: str, args: tuple[Expr, ...], scope: Scope) -> Any:
+    if name == "if":
+        condition, then, otherwise = args
+        return evaluate(then if evaluate(condition, scope) else otherwise, scope)
+    if name == "and":
+        return int(all(evaluate(arg, scope) for arg in args))
+    if name == "or":
+        return int(any(evaluate(arg, scope) for arg in args))
+    if len(args) == 2:
+        return OPERATIONS[name](evaluate(args[0], scope), evaluate(args[1], scope))
+    return OPERATIONS[name](*[evaluate(arg, scope) for arg in args])
+
+
+def _call(call: Call, scope: Scope) -> Any:
+    name, args = call.name, call.args
+    if name == "len" and len(args) == 1:
+        return len(evaluate(args[0], scope))
+    if name in ("agree", "checksum"):
+        words = 2 if name == "agree" else 1
+        checks = [arg.name for arg in args[words:] if isinstance(arg, Name)]
+        return scope[f"#{name}"](*[evaluate(arg, scope) for arg in args[:words]], checks)
+    if name == "codewords":
+        return scope["#codewords"]([evaluate(arg, scope) for arg in args])
+    if name in scope:
+        return evaluate(Name(name), scope)(*[evaluate(arg, scope) for arg in args])
+    return evaluate(as_application(call), scope)
 
 
 def base_scope(code: Code, n: int) -> dict[str, Any]:

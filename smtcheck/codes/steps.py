@@ -1,12 +1,12 @@
 """The plain meaning of a proof step, for given words and values."""
 
 from collections.abc import Mapping, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from itertools import pairwise
 from typing import Any
 
 from smtcheck.codes.checksums import checksum, residues, word_scope
-from smtcheck.codes.evaluate import base_scope, defined, value_of
+from smtcheck.codes.evaluate import Scope, base_scope, defined, value_of
 from smtcheck.codes.membership import is_admitted
 from smtcheck.spec.model import Code, Formula, Step, Word
 
@@ -16,7 +16,12 @@ def variable_ranges(step: Step, n: int) -> dict[str, range]:
     return {v.name: range(value_of(v.low, scope), value_of(v.high, scope) + 1) for v in step.variables}
 
 
-def step_scope(step: Step, n: int, words: Sequence[Word], values: Mapping[str, int]) -> dict[str, Any]:
+def step_scope(step: Step, n: int, words: Sequence[Word], values: Mapping[str, int]) -> Scope:
+    return _scope(step, n, tuple(words), tuple(values.items()))
+
+
+@lru_cache(maxsize=4)  # a witness is made, tried and then checked, and a scope remembers its definitions' values
+def _scope(step: Step, n: int, words: tuple[Word, ...], values: tuple[tuple[str, int], ...]) -> Scope:
     chosen = dict(zip(step.words, words, strict=True)) | dict(values)
     return _with_definitions(step, base_scope(step.code, n) | _code_functions(step.code) | chosen)
 

@@ -1,8 +1,8 @@
 """What a spec file says, as frozen values. Source text and places take no part in equality or in `repr`."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from string import ascii_lowercase
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, cast
 
 from smtcheck.errors import InputError
 from smtcheck.spec.syntax import Expr
@@ -15,16 +15,33 @@ ERASED, MARK = -1, -2  # what a received word may hold besides symbols
 SEVERITIES = ("false statement", "gap in a proof", "misprint", "remark")  # worst first
 
 
+class _HashedOnce:
+    """For deep values that are the keys of many caches. A hash is good for one process, so it is not pickled."""
+
+    __slots__ = ("_hash",)
+    _hash: int
+
+    def __hash__(self) -> int:
+        if not hasattr(self, "_hash"):
+            compared = (getattr(self, own.name) for own in fields(cast(Any, self)) if own.compare)
+            object.__setattr__(self, "_hash", hash(tuple(compared)))
+        return self._hash
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self)
+
+
 def _aside(default: str = "") -> str:
     return field(default=default, compare=False, repr=False)
 
 
 @dataclass(frozen=True)
-class Formula:
+class Formula(_HashedOnce):
     tree: Expr
     text: str = _aside()
     place: str = _aside()
     parts: tuple["Formula", ...] = field(default=(), compare=False, repr=False)  # if it was joined from a list
+    __hash__ = _HashedOnce.__hash__
 
     def written_parts(self) -> tuple["Formula", ...]:
         return tuple(written for part in self.parts for written in part.written_parts()) or (self,)
@@ -58,7 +75,7 @@ class Sequence:
 
 
 @dataclass(frozen=True)
-class Code:
+class Code(_HashedOnce):
     """A family of codes, one for each choice of residues."""
 
     alphabet: int = 2
@@ -69,6 +86,7 @@ class Code:
     definitions: tuple["Definition", ...] = ()  # they mention no word
     defined_for: Formula | None = None  # a condition on n: nothing is claimed of other lengths
     symbols: str = ""  # names for 0..q-1, if not the digits
+    __hash__ = _HashedOnce.__hash__
 
     @property
     def is_constrained(self) -> bool:
@@ -177,7 +195,7 @@ class ListBound:
 
 
 @dataclass(frozen=True)
-class Step:
+class Step(_HashedOnce):
     """For all words of length n and all values of the variables, the premises imply the conclusion.
 
     With no conclusion, the premises never hold together.
@@ -189,6 +207,7 @@ class Step:
     definitions: tuple[Definition, ...]
     premises: tuple[Formula, ...]
     conclusion: Formula | None
+    __hash__ = _HashedOnce.__hash__
 
 
 @dataclass(frozen=True)
