@@ -1,5 +1,6 @@
 """How the benchmarks search and judge, with scripted answers in place of timed commands."""
 
+import json
 import sys
 from pathlib import Path
 
@@ -7,8 +8,9 @@ import pytest
 
 sys.path.append(str(Path(__file__).resolve().parents[2]))
 
-from benchmarks import auto, catalogue, regression
+from benchmarks import auto, catalogue, every_length, regression
 from benchmarks.codes import code_names
+from benchmarks.timing import Timing
 
 
 def answer(n, seconds, verdict="proved", engine="sat", evidence="certificate"):
@@ -70,3 +72,17 @@ def test_the_catalogue_finds_the_last_length_proved(name, last, beyond, row, mon
 def test_a_figure_may_be_a_fifth_worse():
     assert regression.row("time", 10, 12, "{} s") == "| time | 10 s | 12 s | 1.20 | met |"
     assert regression.row("time", 10, 12.1, "{} s").endswith("| 1.21 | missed |")
+
+
+@pytest.mark.parametrize(
+    ("seconds", "megabytes", "evidence", "outcome"),
+    [
+        (6, 2000, "certificate", "2: met"),
+        (6.1, 100, "certificate", "2: missed"),
+        (1, 2001, "certificate", "2: missed"),
+        (1, 100, "enumeration", "2: missed"),
+    ],
+)
+def test_a_proof_for_every_n_must_be_quick_small_and_certified(seconds, megabytes, evidence, outcome):
+    timing = Timing(seconds, megabytes, 0, json.dumps({"results": [{"evidence": evidence}]}))
+    assert every_length.row("check", timing, 3, 2).endswith(f"| {outcome} |")
