@@ -3,19 +3,23 @@
 {"kind": "invariant", "file": F} names a JSON file with the machine's `shape`, the `forbidden` patterns, the `excluded`
 profiles and three `proofs`. The proofs show that every run ends with an excluded profile, whatever its length. The
 rules show that, at the lengths claimed, words of one code have no such profile.
+
+For three words or more the file may have a `table` too. The machine is then that for two words, and the proofs show
+that a run ends with an excluded profile unless the table accepts it. `encoders/automaton/tables.py` has the rest.
 """
 
 import hashlib
 import json
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from smtcheck.algebra.definedness import doubt_about_values
 from smtcheck.algebra.facts import Facts, Profile
 from smtcheck.algebra.lengths import Lengths
-from smtcheck.encoders.automaton.obligations import admits_a_survivor, fails_at_the_start, is_not_preserved
-from smtcheck.encoders.automaton.system import Shape
+from smtcheck.encoders.automaton.obligations import Exclusions, admits_a_survivor, fails_at_the_start, is_not_preserved
+from smtcheck.encoders.automaton.system import Shape, System
+from smtcheck.encoders.automaton.tables import Column, Table, accepted_crowd, rejected_by
 from smtcheck.errors import EvidenceError, OutOfReachError
 from smtcheck.kernel.automaton import system_of
 from smtcheck.kernel.refutation import Checked, check_refutation, open_inside
@@ -24,6 +28,15 @@ from smtcheck.spec import limits
 from smtcheck.spec.model import ListBound, Statement
 
 _LARGEST_CAP = 255
+
+
+class Invariant(NamedTuple):
+    shape: Shape
+    system: System  # with a table, it reads two of the shape's words
+    excluded: Exclusions
+    table: Table | None
+    forbidden: list[list[int]]
+    proofs: list[str]
 
 
 @dataclass(frozen=True)
@@ -59,7 +72,8 @@ def check_invariant(statement: Statement, lengths: Lengths, name: object, folder
     return closure.checked
 
 
-def _check_closure(statement: Statement, name: str, folder: Path) -> _Closure:
+def read_invariant(statement: Statement, name: str, folder: Path) -> Invariant:
+    """What a file says, with the automaton rebuilt from the statement. None of its proofs is checked yet."""
     try:
         document = json.loads(_read(folder, name))
         shape, proofs = Shape(**document["shape"]), [document["proofs"][key] for key in ("start", "step", "end")]
@@ -67,22 +81,47 @@ def _check_closure(statement: Statement, name: str, folder: Path) -> _Closure:
         shape = replace(shape, omitted=tuple(shape.omitted), implied=implied, details=tuple(shape.details))
         forbidden = [list(pattern) for pattern in document["forbidden"]]
         excluded = tuple(tuple(Profile(*profile) for profile in profiles) for profiles in document["excluded"])
+        table = _table(document["table"]) if "table" in document else None
     except (ValueError, TypeError, KeyError, RecursionError):
         raise EvidenceError(f"{name} is not an invariant") from None
     numbers = [k for profiles in excluded for profile in profiles for k in profile if k is not None]
     if not _integers(numbers) or not _is_valid(shape, statement):
         raise EvidenceError(f"{name} has an invalid shape or profile")
+    # All the words of a counterexample must pass through the same channels, and be no fewer than the crowd.
+    if table and not (isinstance(statement, ListBound) and not statement.detects and shape.words <= statement.size + 1):
+        raise EvidenceError(f"{name} has a table, which cannot serve this claim")
     try:
-        system = system_of(statement, shape)
+        system = system_of(statement, replace(shape, words=2) if table else shape)
     except OutOfReachError as cause:
         raise EvidenceError(f"the automaton cannot be rebuilt: {cause}") from None
-    literals = [literal for pattern in forbidden for literal in pattern]
-    if not _integers(literals) or not all(0 < abs(literal) <= len(system.machine.next) for literal in literals):
-        raise EvidenceError(f"{name} mentions a register that the automaton lacks")
     if len(excluded) != len(system.monitors):
         raise EvidenceError(f"{name} is for an automaton with other checks")
     if any(p.peak is not None and not 0 <= p.peak < shape.cap for profiles in excluded for p in profiles):
         raise EvidenceError(f"{name} has a peak that the automaton cannot observe")
+    return Invariant(shape, system, excluded, table, forbidden, proofs)
+
+
+def _table(entry: dict[str, Any]) -> Table:
+    moves: list[dict[Column, int]] = [{(shared, a, b): to for shared, a, b, to in row} for row in entry["moves"]]
+    rows = [0, *entry["accepting"], *(target for row in moves for target in row.values())]
+    numbers = [number for row in moves for column in row for number in column]
+    if not _integers(rows + numbers) or min(rows + numbers) < 0 or max(rows) >= len(moves):
+        raise ValueError
+    return Table(moves, frozenset(entry["accepting"]))
+
+
+def _check_closure(statement: Statement, name: str, folder: Path) -> _Closure:
+    shape, system, excluded, table, forbidden, proofs = read_invariant(statement, name, folder)
+    if table:
+        try:
+            system = rejected_by(table, system)
+            if accepted_crowd(table, shape.words, statement.code.alphabet) is not None:
+                raise EvidenceError(f"{name}: its table accepts all the pairs among some {shape.words} words")
+        except OutOfReachError as cause:
+            raise EvidenceError(f"{name}: {cause}") from None
+    literals = [literal for pattern in forbidden for literal in pattern]
+    if not _integers(literals) or not all(0 < abs(literal) <= len(system.machine.next) for literal in literals):
+        raise EvidenceError(f"{name} mentions a register that the automaton lacks")
 
     checked = Checked((name,))
     checked += check_refutation(fails_at_the_start(system, forbidden), folder, proofs[0])

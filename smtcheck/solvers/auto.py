@@ -10,8 +10,8 @@ from functools import cached_property, partial
 from math import inf
 from time import monotonic, process_time
 
+from smtcheck.allowance import OutOfTimeError, allowance
 from smtcheck.solvers import enumeration, sat
-from smtcheck.solvers.allowance import OutOfTimeError, allowance
 from smtcheck.solvers.engines import SEARCHES, Search, attempt, by_invariant, by_padding
 from smtcheck.solvers.invariant.engine import QUICK
 from smtcheck.solvers.stretch import LONGEST_SEED
@@ -94,7 +94,7 @@ def _up_to(seconds: float) -> Callable[[_Case], float]:
     return lambda case: min(seconds, case.patience)
 
 
-_quick_invariant = partial(by_invariant, node_limit=QUICK)
+_quick_invariant = partial(by_invariant, seconds=QUICK)
 _ATTEMPTS = (
     _Attempt("sat", sat.solve, lambda case: min(45, case.seconds_left / 2), lambda case: case.is_short_step),
     _Attempt("invariant", _quick_invariant, lambda case: min(_LEAST_PATIENCE * case.sharers, case.seconds_left / 4)),

@@ -20,8 +20,8 @@ from typing import Self
 import pysolvers
 from pysat.solvers import Cadical300
 
+from smtcheck.allowance import check_time, time_left
 from smtcheck.encoders.dimacs import Cnf, verbatim_dimacs
-from smtcheck.solvers.allowance import check_time, time_left
 from smtcheck.solvers.evidence import draft_path, store
 
 _CONFLICTS_PER_SECOND = 2_000  # a low rate, so that the clock is looked at before an allowance is far overrun

@@ -13,8 +13,8 @@ from smtcheck.solvers.task import Excluded, Finding, Found, Task, Undecided
 Search = Callable[[Task], Finding]
 
 
-def by_invariant(task: Task, node_limit: int = invariant.THOROUGH) -> Finding:
-    outcome = invariant.prove(task.statement, Lengths(task.n, False), task.folder, node_limit)
+def by_invariant(task: Task, seconds: float = invariant.THOROUGH) -> Finding:
+    outcome = invariant.prove(task.statement, Lengths(task.n, False), task.folder, seconds)
     if isinstance(outcome, invariant.Closed):
         return Excluded(outcome.certificate)
     witness = outcome.candidate and stretch(task.statement, outcome.candidate, task.n)

@@ -41,16 +41,17 @@ def solve(claim: Claim, engine: str, folder: Path, seconds: float, cores: int) -
 
     cleared: list[int] = []
     reason = ""
-    for node_limit in (invariant.QUICK, invariant.THOROUGH):
+    thorough = min(seconds / 3, max(invariant.THOROUGH, seconds / 10))
+    for is_quick, effort in ((True, min(invariant.QUICK, thorough)), (False, thorough)):
         try:
-            outcome = invariant.prove(statement, Lengths(least, True), folder, node_limit)
+            outcome = invariant.prove(statement, Lengths(least, True), folder, effort)
         except OutOfReachError as cause:
             outcome, reason = None, str(cause)
         if isinstance(outcome, invariant.Closed):
             return "invariant", _with_short_lengths(outcome, [task(n) for n in range(least, outcome.start)], deadline)
-        wanted = _late_lengths(statement, least, node_limit) if outcome else ()
+        wanted = _late_lengths(statement, least, effort) if outcome else ()
         late = [n for start in wanted for n in islice(defined_lengths(statement.code, start), 1)]
-        for n in sorted({*(short if node_limit == invariant.QUICK else ()), *late}):
+        for n in sorted({*(short if is_quick else ()), *late}):
             # The explanation is worth more than a search that the deadline would cut off.
             if task(n).seconds < seconds / 2:
                 break
@@ -84,9 +85,9 @@ def _with_short_lengths(closed: invariant.Closed, tasks: list[Task], deadline: f
     return weakest or Excluded({"kind": "lengths", "each": each, "onwards": closed.certificate})
 
 
-def _late_lengths(statement: Statement, least: int, node_limit: int) -> Iterator[int]:
+def _late_lengths(statement: Statement, least: int, effort: float) -> Iterator[int]:
     """A claim that fails late does so at or after the length where its proof breaks."""
-    if (first := invariant.first_open_length(statement, least, node_limit)) is not None:
+    if (first := invariant.first_open_length(statement, least, effort)) is not None:
         candidates = (first, first + 1, first + 2, first * 3 // 2, 2 * first + 1)
         yield from (n for n in candidates if n <= limits.CHECK_LENGTH)
     else:

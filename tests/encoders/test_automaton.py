@@ -18,9 +18,10 @@ from smtcheck.spec.loader import spec_from_text
 MARGIN = 9
 
 
-def acceptor(system, node_limit=10_000):
+def acceptor(system):
     """Whether some run reads these words."""
-    reachable, tracks = Reachable(system.machine, node_limit), system.tracks
+    reachable, tracks = Reachable(system.machine), system.tracks
+    ends = reachable.function(system.machine.final)
     circuit, inputs = system.machine.circuit, reachable.function(system.machine.inputs)
 
     def accepts(words):
@@ -29,8 +30,8 @@ def acceptor(system, node_limit=10_000):
             read = [tracks.up_to("n", 0) ^ (i > n), tracks.up_to(ORIGIN, 0) ^ (i > 0)]
             if 1 <= i <= n:
                 read += [circuit.spells(tracks.words[x], w[i - 1]) for x, w in zip(system.words, words, strict=True)]
-            states = reachable._successors(states & reachable.function(read)).exists(inputs)
-        return (states & reachable.final).satisfiable()
+            states = reachable.successors(states & reachable.function(read)).exists(inputs)
+        return (states & ends).satisfiable()
 
     return accepts
 

@@ -127,12 +127,10 @@ def random_list_claims(draw):
     return list_claim(checks, pick(CHANNELS), head=head)
 
 
-def closed_lengths(statement, lengths, node_limit=8_000):
+def closed_lengths(statement, lengths, seconds=0.5):
     """Where the abstraction alone says that the statement holds."""
     try:
-        return [
-            n for n in lengths if best_abstraction(statement, Lengths(n, False), node_limit).closes(Lengths(n, False))
-        ]
+        return [n for n in lengths if best_abstraction(statement, Lengths(n, False), seconds).closes(Lengths(n, False))]
     except OutOfReachError:
         return []
 
@@ -194,5 +192,5 @@ def test_an_unused_check_that_has_a_value_does_no_harm(tmp_path):
 
 def test_an_automaton_that_would_be_huge_is_given_up():
     claim = list_claim([("i * x[i]", "n + 1")], "insertions = 4", head="alphabet = 8")
-    with pytest.raises(OutOfReachError, match="decision diagram"):
-        best_abstraction(claim.statement, Lengths(3, False), 2_000)
+    with pytest.raises(OutOfReachError, match="the time ran out"):
+        best_abstraction(claim.statement, Lengths(3, False), 0.2)

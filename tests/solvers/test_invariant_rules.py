@@ -157,7 +157,7 @@ def test_a_table_that_may_lack_an_entry_is_no_proof(tmp_path):
 def closes_rightly(seed):
     spec, n = random_rule_spec(Random(seed))
     statement = spec.claims[0].statement
-    closed = closed_lengths(statement, [n], node_limit=1_500)
+    closed = closed_lengths(statement, [n], seconds=0.15)
     assert not closed or holds(statement, n)
     return bool(closed)
 

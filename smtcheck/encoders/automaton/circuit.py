@@ -4,11 +4,13 @@ from collections.abc import Iterable, Mapping
 from functools import reduce
 from typing import TypeAlias
 
+from smtcheck.allowance import check_time
 from smtcheck.errors import OutOfReachError
 
 Bit: TypeAlias = int
 FALSE, TRUE = 0, 1
-_NODE_LIMIT = 400_000
+_MOST_BYTES, _GATE_BYTES = 1 << 28, 500
+_GATES_BETWEEN_LOOKS = 256  # at the clock
 _FLATTEN_UP_TO = 4
 _TRUTH_TABLE_VARIABLES = 16
 
@@ -19,14 +21,21 @@ class Circuit:
         self.names: dict[Bit, str] = {}
         self._known: dict[tuple[Bit, ...], Bit] = {}
 
+    def __copy__(self) -> "Circuit":
+        twin = Circuit()
+        twin.gates, twin.names, twin._known = list(self.gates), dict(self.names), dict(self._known)
+        return twin
+
     def variable(self, name: str) -> Bit:
         bit = self._node(())
         self.names[bit] = name
         return bit
 
     def _node(self, inputs: tuple[Bit, ...]) -> Bit:
-        if len(self.gates) >= _NODE_LIMIT:
-            raise OutOfReachError(f"the automaton's circuit passes the limit of {_NODE_LIMIT} gates")
+        if len(self.gates) * _GATE_BYTES > _MOST_BYTES:
+            raise OutOfReachError(f"the memory for its circuit ran out, at {_MOST_BYTES >> 20} MB")
+        if len(self.gates) % _GATES_BETWEEN_LOOKS == 0:
+            check_time()
         self.gates.append(inputs)
         return 2 * len(self.gates) - 2
 

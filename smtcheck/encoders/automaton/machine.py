@@ -6,6 +6,7 @@ about the whole input, but only once the run has ended; `freeze` makes it availa
 """
 
 from collections.abc import Callable
+from copy import copy
 
 from smtcheck.encoders.automaton.circuit import FALSE, TRUE, Bit, Circuit
 
@@ -20,6 +21,12 @@ class Machine:
         self.final: list[Bit] = []  # over registers, after the last step
         self._rising: set[Bit] = set()
         self._made: dict[tuple[str, Bit], Bit] = {}
+
+    def __copy__(self) -> "Machine":
+        """One that can grow while this one stays as it is."""
+        twin = Machine(self.circuit)
+        vars(twin).update({name: copy(part) for name, part in vars(self).items()})
+        return twin
 
     def input(self, name: str) -> Bit:
         self.inputs.append(self.circuit.variable(name))

@@ -17,7 +17,7 @@ from smtcheck.solvers.invariant.survivors import Survivor
 from smtcheck.spec import limits
 from smtcheck.spec.model import ListBound, Statement
 
-QUICK, THOROUGH = 40_000, 400_000  # nodes in a decision diagram
+QUICK, THOROUGH = 3.0, 60.0  # seconds of processor time for each automaton
 
 
 @dataclass(frozen=True)
@@ -28,25 +28,25 @@ class Closed:
     start: int
 
 
-def prove(statement: Statement, lengths: Lengths, folder: Path, node_limit: int) -> Closed | Survivor:
-    abstraction = best_abstraction(statement, lengths, node_limit)
+def prove(statement: Statement, lengths: Lengths, folder: Path, seconds: float) -> Closed | Survivor:
+    abstraction = best_abstraction(statement, lengths, seconds)
     start = _start_onwards(abstraction)
     if start is not None and (lengths.onwards or start <= lengths.least):
-        return Closed(
-            certify(abstraction, abstraction.excluded(Lengths(start, True)), folder), max(start, lengths.least)
-        )
+        excluded = abstraction.excluded(Lengths(start, True))
+        return Closed(certify(abstraction, excluded, folder, max(seconds, THOROUGH)), max(start, lengths.least))
     if not lengths.onwards and abstraction.closes(lengths):
-        return Closed(certify(abstraction, abstraction.excluded(lengths), folder), lengths.least)
-    return survivor_of(abstraction, _hardest(lengths))
+        excluded = abstraction.excluded(lengths)
+        return Closed(certify(abstraction, excluded, folder, max(seconds, THOROUGH)), lengths.least)
+    return survivor_of(abstraction.example(_hardest(lengths)), _hardest(lengths))
 
 
-def best_abstraction(statement: Statement, lengths: Lengths, node_limit: int) -> Abstraction:
+def best_abstraction(statement: Statement, lengths: Lengths, seconds: float) -> Abstraction:
     """The first that closes, or else the finest that could be explored."""
     best, failure, hardest = None, None, _hardest(lengths)
     for first in first_shapes(statement, lengths):
         finest = None
         try:
-            for finest in _refinements(statement, first, hardest, node_limit):
+            for finest in _refinements(statement, first, hardest, seconds):
                 if finest.closes(hardest):
                     return finest
         except OutOfReachError as cause:
@@ -59,9 +59,9 @@ def best_abstraction(statement: Statement, lengths: Lengths, node_limit: int) ->
     return best
 
 
-def first_open_length(statement: Statement, least: int, node_limit: int) -> int | None:
+def first_open_length(statement: Statement, least: int, seconds: float) -> int | None:
     """Where the rules stop working after they have worked: a modulus starts to wrap there."""
-    abstraction = best_abstraction(statement, Lengths(least, True), node_limit)
+    abstraction = best_abstraction(statement, Lengths(least, True), seconds)
     samples = [n for n in (*range(2, 17), *(2**k for k in range(5, 12)), limits.CHECK_LENGTH) if n >= least]
     closed = [n for n in samples if abstraction.closes(Lengths(n, False))]
     if not closed or closed[-1] == samples[-1]:
@@ -84,17 +84,17 @@ def _start_onwards(abstraction: Abstraction) -> int | None:
     return next(n for n in range(limits.MIN_LENGTH, LATEST_START + 1) if abstraction.closes(Lengths(n, True)))
 
 
-def _refinements(statement: Statement, shape: Shape, lengths: Lengths, node_limit: int) -> Iterator[Abstraction]:
-    yield (latest := _first_that_fits(statement, shape, node_limit))
-    while following := finer(latest, lengths):
-        yield (latest := explore(statement, following, node_limit))
+def _refinements(statement: Statement, shape: Shape, lengths: Lengths, seconds: float) -> Iterator[Abstraction]:
+    yield (latest := _first_that_fits(statement, shape, seconds))
+    while following := finer(latest.example(lengths), lengths):
+        yield (latest := explore(statement, following, seconds))
 
 
-def _first_that_fits(statement: Statement, shape: Shape, node_limit: int) -> Abstraction:
+def _first_that_fits(statement: Statement, shape: Shape, seconds: float) -> Abstraction:
     try:
-        return explore(statement, shape, node_limit)
+        return explore(statement, shape, seconds)
     except OutOfReachError:
         for other in alternatives(statement, shape):
             with suppress(OutOfReachError):
-                return explore(statement, other, node_limit)
+                return explore(statement, other, seconds)
         raise

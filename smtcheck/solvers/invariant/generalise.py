@@ -9,25 +9,28 @@ from collections import defaultdict
 
 from pysat.solvers import Solver
 
+from smtcheck.allowance import check_time
 from smtcheck.encoders.automaton.obligations import Clauses, Exclusions, spelled
 from smtcheck.encoders.automaton.system import System
-from smtcheck.errors import OutOfReachError
 from smtcheck.solvers.invariant.reachability import Reachable
+from smtcheck.solvers.invariant.tabulate import Tabulated
 
 _LISTED_WHOLE = 400_000  # states; beyond that a sample stands in, and the diagram corrects it
 _SAMPLE = 20_000
 _LEARNT_AT_ONCE = 50
-_PATTERN_LIMIT = 60_000
 
 
-def forbidden_patterns(system: System, reachable: Reachable, excluded: Exclusions) -> list[list[int]]:
+def forbidden_patterns(
+    system: System, reachable: Reachable, excluded: Exclusions, tabulated: Tabulated | None
+) -> list[list[int]]:
+    """With a table, the system has a register for each of its rows, after those that `reachable` knows."""
     machine, formula = system.machine, Clauses(system)
     now, following = formula.literals(machine.next), formula.literals(machine.next.values())
     rules, survival = formula.literals(machine.rules), formula.survival(excluded)
     ending = formula.cnf().variables + 1
     stepping = ending + 1
     guarded = [[-ending, *clause] for clause in survival] + [[-stepping, rule] for rule in rules]
-    separator = _Separator(system, reachable)
+    separator = _Separator(system, reachable, tabulated)
     patterns: list[list[int]] = []
     goals = [[ending]]
     with Solver(name="glucose4", bootstrap_with=formula.clauses + guarded) as solver:
@@ -35,8 +38,7 @@ def forbidden_patterns(system: System, reachable: Reachable, excluded: Exclusion
             if not solver.solve(goals[-1]):
                 goals.pop()
                 continue
-            if len(patterns) == _PATTERN_LIMIT:
-                raise OutOfReachError(f"its invariant needs more than {_PATTERN_LIMIT} clauses")
+            check_time()
             model = solver.get_model()
             state = [k if v <= len(model) and model[v - 1] > 0 else -k for k, v in enumerate(now, 1)]
             patterns.append(separator.pattern(state))
@@ -48,12 +50,18 @@ def forbidden_patterns(system: System, reachable: Reachable, excluded: Exclusion
 class _Separator:
     """Holds reachable states as bit masks: for each literal, which of the states agree with it."""
 
-    def __init__(self, system: System, reachable: Reachable) -> None:
+    def __init__(self, system: System, reachable: Reachable, tabulated: Tabulated | None) -> None:
         self._reachable, self._registers = reachable, list(system.machine.next)
         self._everything = 0
         self._agreeing: dict[int, int] = defaultdict(int)
-        self._complete = reachable.count() <= _LISTED_WHOLE
-        self._add(reachable.every_state() if self._complete else reachable.some_states(reachable.states, _SAMPLE))
+        self._own = len(self._registers) - (len(tabulated.table.moves) if tabulated else 0)
+        self._unlisted = reachable.states
+        if tabulated:
+            self._add([state | 1 << self._own + row for state, rows in tabulated.rows.items() for row in rows])
+            self._unlisted &= ~tabulated.live
+        self._complete = reachable.count(self._unlisted) <= _LISTED_WHOLE
+        listing = reachable.listing(self._unlisted)
+        self._add(listing.every() if self._complete else listing.some(_SAMPLE))
 
     def _add(self, states: list[int]) -> None:
         width, held, new = len(self._registers), self._everything.bit_length(), (1 << len(states)) - 1
@@ -66,7 +74,8 @@ class _Separator:
 
     def pattern(self, state: list[int]) -> list[int]:
         # Most registers record that something has happened. Patterns that keep the true ones say more.
-        state = sorted(state, key=lambda literal: literal > 0)
+        # The invariant only ever says that the table is in some row, so patterns only say that it is not.
+        state = [k for k in state[self._own :] if k < 0] + sorted(state[: self._own], key=lambda k: k > 0)
         while True:
             pattern = self._shrunk(state)
             if self._complete or not self._learn_a_match(pattern):
@@ -86,9 +95,9 @@ class _Separator:
         return pattern
 
     def _learn_a_match(self, pattern: list[int]) -> bool:
-        bits = (self._registers[abs(k) - 1] ^ (k < 0) for k in pattern)
-        matches = self._reachable.states & self._reachable.function(bits)
+        bits = (self._registers[abs(k) - 1] ^ (k < 0) for k in pattern if abs(k) <= self._own)
+        matches = self._unlisted & self._reachable.function(bits)
         if not matches.satisfiable():
             return False
-        self._add(self._reachable.some_states(matches, _LEARNT_AT_ONCE))
+        self._add(self._reachable.listing(matches).some(_LEARNT_AT_ONCE))
         return True

@@ -1,153 +1,161 @@
 """A machine's reachable states, as a binary decision diagram."""
 
-import os
-import resource
-from collections.abc import Iterable
-from functools import reduce
-from random import Random
+from collections.abc import Iterable, Sequence
+from functools import cached_property, reduce
 
-from oxidd.bdd import BDDFunction, BDDManager
+from oxidd.bdd import BDDFunction
 from oxidd.util import BooleanOperator
 
 from smtcheck.encoders.automaton.circuit import Bit
 from smtcheck.encoders.automaton.machine import Machine
-from smtcheck.errors import OutOfReachError
-from smtcheck.solvers.allowance import check_time
+from smtcheck.solvers.invariant.diagrams import Listing, store
 
-_NODE_CAPACITY = 1 << 24
-_CACHE_ENTRIES = 1 << 18
 _CLUSTER_NODES = 1_500
-_NODE_BYTES, _SMALL_STACK_BYTES = 16, 8 << 20
-_SHARES_OF_MEMORY = 48  # a dozen diagrams are kept at once, and the solvers need room too
-
-
-def _new_manager() -> BDDManager:
-    """oxidd reserves room for every node and a stack of 1 GB at once, and aborts if `ulimit` forbids that."""
-    capacity = _NODE_CAPACITY
-    for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA):
-        if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
-            capacity = min(capacity, limit // (_SHARES_OF_MEMORY * _NODE_BYTES))
-            os.environ.setdefault("OXIDD_STACK_SIZE", str(_SMALL_STACK_BYTES))
-    return BDDManager(capacity, _CACHE_ENTRIES, 1)
+_Schedule = list[tuple[BDDFunction, BDDFunction]]  # pieces of a relation, each with the variables that it finishes
 
 
 class Reachable:
-    def __init__(self, machine: Machine, node_limit: int) -> None:
-        self._machine, self._circuit, self._node_limit = machine, machine.circuit, node_limit
-        self._manager = manager = _new_manager()
-        self._number: dict[Bit, int] = {}
+    """Ring k has the states that k steps first come to. There is only ring 0 until `explore` or `follow` is called."""
+
+    def __init__(self, machine: Machine) -> None:
+        self._machine, self._circuit, self._store = machine, machine.circuit, store()
         # A register's next value is the variable right after it.
+        self._number: dict[Bit, int] = {}
+        self._size = 0
         for bit in sorted([*machine.inputs, *machine.next]):
-            self._number[bit] = manager.add_vars(2 if bit in machine.next else 1)[0]
-        self._functions = {0: manager.false()} | {bit >> 1: manager.var(k) for bit, k in self._number.items()}
+            self._number[bit] = self._size
+            self._size += 1 + (bit in machine.next)
+        self._functions = {bit >> 1: self._store.variable(k) for bit, k in self._number.items()}
+        self._functions[0] = self._store.manager.false()
+        self._later = {bit: self._store.variable(self._number[bit] + 1) for bit in machine.next}
         self._to_current = BDDFunction.make_substitution(
             (self._number[bit] + 1, self.function([bit])) for bit in machine.next
         )
-        self._schedule = self._plan()
         self.rings = [self.function(machine.initial)]
         self.states = self.rings[0]
-        while (new := self._successors(self.rings[-1]) & ~self.states).satisfiable():
-            self.rings.append(new)
-            self.states = self._bounded(self.states | new, 1)
-        self.final = self.states & self.function(machine.final)
+        self.final = self._functions[0]
+        self._guide: Sequence[Sequence[Bit]] = ()
 
-    def _bounded(self, diagram: BDDFunction, slack: int) -> BDDFunction:
-        check_time()
-        if diagram.node_count() > slack * self._node_limit:
-            raise OutOfReachError(f"its states need a decision diagram of more than {self._node_limit} nodes")
-        return diagram
+    def explore(self) -> None:
+        """If the time runs out, another call goes on from the last ring."""
+        while (new := self.successors(self.rings[-1]) & ~self.states).satisfiable():
+            self.states |= new
+            self.rings.append(new)
+        self.final = self.states & self.function(self._machine.final)
+
+    def follow(self, guide: Sequence[Sequence[Bit]]) -> None:
+        """Only the runs in which the bits of each entry hold at its step."""
+        self._guide = guide
+        for bits in guide:
+            self.rings.append(self.successors(self.rings[-1] & self.function(bits)))
+            self.states |= self.rings[-1]
+        self.final = self.rings[-1] & self.function(self._machine.final)
 
     def function(self, bits: Iterable[Bit]) -> BDDFunction:
         """The conjunction of the bits."""
         bits = list(bits)
-        if any(bit >> 1 not in self._functions for bit in bits):
-            for node in self._circuit.cone(bits):
+        if missing := [bit for bit in bits if bit >> 1 not in self._functions]:
+            for node in self._circuit.cone(missing):
                 if node not in self._functions:
-                    self._functions[node] = self._bounded(self.function(self._circuit.gates[node]), 1)
-        parts = (~self._functions[bit >> 1] if bit & 1 else self._functions[bit >> 1] for bit in bits)
-        return reduce(BDDFunction.__and__, parts, self._manager.true())
+                    self._store.tend()
+                    self._functions[node] = self.function(self._circuit.gates[node])
+        parts = (~self._functions[bit >> 1] if bit & 1 else self._functions[bit >> 1] for bit in reversed(bits))
+        return self._all(parts)
 
-    def _plan(self) -> list[tuple[BDDFunction, BDDFunction]]:
-        """The transition relation in pieces, each with the variables that no later piece needs."""
+    def _all(self, parts: Iterable[BDDFunction]) -> BDDFunction:
+        return reduce(BDDFunction.__and__, parts, self._store.manager.true())
+
+    @cached_property
+    def _clusters(self) -> list[tuple[set[Bit], BDDFunction]]:
+        """The transition relation in pieces, each with the registers and inputs that it mentions."""
         machine, circuit = self._machine, self._circuit
         rules = [part for rule in machine.rules for part in (not rule & 1 and circuit.gates[rule >> 1]) or (rule,)]
         pieces = [(set(circuit.support([rule])), self.function([rule])) for rule in rules]
         for register, value in machine.next.items():
-            update = self._manager.var(self._number[register] + 1).equiv(self.function([value]))
-            pieces.append(({register, *circuit.support([value])}, self._bounded(update, 1)))
+            pieces.append(({register, *circuit.support([value])}, self._later[register].equiv(self.function([value]))))
         pieces.sort(key=lambda piece: max(piece[0], default=0))
         clusters = pieces[:1]
         for support, relation in pieces[1:]:
+            self._store.tend()
             small = max(clusters[-1][1].node_count(), relation.node_count()) <= _CLUSTER_NODES
             if small and (joined := clusters[-1][1] & relation).node_count() <= _CLUSTER_NODES:
                 clusters[-1] = clusters[-1][0] | support, joined
             else:
                 clusters.append((support, relation))
-        last_use = {bit: k for k, (support, _) in enumerate(clusters) for bit in support}
-        return [
-            (relation, self.function(bit for bit, last in last_use.items() if last == k))
-            for k, (_, relation) in enumerate(clusters)
-        ]
+        return clusters
 
-    def _successors(self, states: BDDFunction) -> BDDFunction:
-        for relation, finished in self._schedule:
-            states = self._bounded(states.apply_exists(BooleanOperator.AND, relation, finished), 4)
-        return states.substitute(self._to_current)
+    def _schedule(self, dropped: Iterable[Bit]) -> _Schedule:
+        last_use = {bit: k for k, (support, _) in enumerate(self._clusters) for bit in support}
+        finished: list[list[Bit]] = [[] for _ in self._clusters]
+        for bit in dropped:
+            finished[last_use.get(bit, 0)].append(bit)
+        return [(relation, self.function(bits)) for (_, relation), bits in zip(self._clusters, finished, strict=True)]
 
-    def count(self) -> float:
-        variables = self._manager.num_vars()
-        return float(self.states.sat_count_float(variables) / 2 ** (variables - len(self._machine.next)))
+    @cached_property
+    def _forwards(self) -> _Schedule:
+        return self._schedule(self._number)
 
-    def _layers(self, states: BDDFunction) -> list[list[list[tuple[int, int]]]]:
-        """By register and node: the register's possible values, each with its node in the next layer."""
-        layers: list[list[list[tuple[int, int]]]] = []
-        nodes = [states]
-        for k, register in enumerate(self._machine.next):
-            following: dict[BDDFunction, int] = {}
-            layers.append([])
-            for node in nodes:
-                branches = zip((1 << k, 0), _branches(node, self._number[register]), strict=True)
-                layers[-1].append(
-                    [(bit, following.setdefault(b, len(following))) for bit, b in branches if b.satisfiable()]
-                )
-            nodes = list(following)
-        return layers
+    def _through(self, schedule: _Schedule, diagram: BDDFunction) -> BDDFunction:
+        for relation, finished in schedule:
+            self._store.tend()
+            diagram = diagram.apply_exists(BooleanOperator.AND, relation, finished)
+        return diagram
 
-    def every_state(self) -> list[int]:
-        """As numbers, with bit k for register k."""
-        below = [[0]]
-        for layer in reversed(self._layers(self.states)):
-            below = [[state | bit for bit, child in branches for state in below[child]] for branches in layer]
-        return below[0]
+    def successors(self, states: BDDFunction) -> BDDFunction:
+        return self._through(self._forwards, states).substitute(self._to_current)
 
-    def some_states(self, states: BDDFunction, tries: int) -> list[int]:
-        """Likewise, by random walks through a set that is not empty."""
-        layers, chance, found = self._layers(states), Random(0), set()
-        for _ in range(tries):
-            state = node = 0
-            for layer in layers:
-                bit, node = layer[node][-chance.getrandbits(1)]
-                state |= bit
-            found.add(state)
-        return sorted(found)
+    def _as_next(self, states: BDDFunction) -> BDDFunction:
+        return states.substitute(BDDFunction.make_substitution((self._number[b], f) for b, f in self._later.items()))
+
+    @cached_property
+    def _steps(self) -> BDDFunction:
+        """Each reachable state with each of its successors."""
+        return self._through(self._schedule(self._machine.inputs), self.states)
+
+    def leading_to(self, targets: BDDFunction) -> BDDFunction:
+        """The reachable states from which some run comes to one of these."""
+        later, found, new = self._all(reversed(self._later.values())), targets, targets
+        while new.satisfiable():
+            new = self._through([(self._steps, later)], self._as_next(new)) & ~found
+            found |= new
+        return found
+
+    def moves(self, states: BDDFunction, label: Sequence[Bit]) -> list[tuple[int, int, int]]:
+        """The steps among these states: the source, the number that the label's bits spell, and the target."""
+        width, marks = len(self._machine.next), range(self._size, self._size + len(label))
+        labels = self._all(self._store.variable(k).equiv(self.function([b])) for k, b in zip(marks, label, strict=True))
+        steps = self._through(self._schedule(()), states) & self._as_next(states)
+        steps = self._through([(labels, self.function(self._machine.inputs))], steps)
+        places = [place for k, j in self._places for place in ((k, j), (k + 1, width + j))]
+        places += [(k, 2 * width + j) for j, k in enumerate(marks)]
+        mask = (1 << width) - 1
+        return [(step & mask, step >> 2 * width, step >> width & mask) for step in Listing(steps, places).every()]
+
+    @cached_property
+    def _places(self) -> list[tuple[int, int]]:
+        return sorted((self._number[register], k) for k, register in enumerate(self._machine.next))
+
+    def listing(self, states: BDDFunction) -> Listing:
+        """A state is a number, with bit k for register k."""
+        return Listing(states, self._places)
+
+    def count(self, states: BDDFunction | None = None) -> int:
+        variables = self._store.manager.num_vars()
+        return (self.states if states is None else states).sat_count(variables) >> variables - len(self._machine.next)
 
     def shortest_run(self, targets: BDDFunction) -> list[dict[Bit, Bit]]:
         """The registers and inputs at each step of a run into `targets`, and then the registers at its end."""
-        depth = next(k for k, ring in enumerate(self.rings) if (ring & targets).satisfiable())
+        depth = len(self._guide) or next(k for k, ring in enumerate(self.rings) if (ring & targets).satisfiable())
         run = [self.pick(self.rings[depth] & targets)]
-        for ring in reversed(self.rings[:depth]):
-            for rule in self._machine.rules:
-                ring &= self.function([rule])
+        for k in reversed(range(depth)):
+            ring = self.rings[k] & self.function(self._guide[k] if self._guide else ())
             for register, value in self._machine.next.items():
                 ring &= self.function([value ^ run[0][register] ^ 1])
+            for rule in self._machine.rules:
+                ring &= self.function([rule])
             run.insert(0, self.pick(ring))
         return run
 
     def pick(self, states: BDDFunction) -> dict[Bit, Bit]:
         cube = states.pick_cube() or []
         return {bit: int(bool(cube[number])) for bit, number in self._number.items()}
-
-
-def _branches(node: BDDFunction, variable: int) -> tuple[BDDFunction, BDDFunction]:
-    """The function with its topmost variable true, and false."""
-    return (node.cofactors() if node.node_var() == variable else None) or (node, node)

@@ -9,6 +9,8 @@ from contextvars import ContextVar
 from math import inf
 from time import process_time
 
+from smtcheck.errors import OutOfReachError
+
 _end = ContextVar("end", default=inf)
 
 
@@ -24,6 +26,20 @@ def allowance(seconds: float) -> Iterator[None]:
         yield
     finally:
         _end.reset(token)
+
+
+@contextmanager
+def at_most(seconds: float, spent: float = 0) -> Iterator[None]:
+    """A bound on one part of a search, within any share that is in force. Passing it raises `OutOfReachError`."""
+    share = time_left()
+    try:
+        with allowance(min(seconds - spent, share)):
+            check_time()
+            yield
+    except OutOfTimeError:
+        if share < seconds - spent:
+            raise
+        raise OutOfReachError(f"the time ran out, after {seconds:.3g} s") from None
 
 
 def time_left() -> float:
