@@ -17,7 +17,7 @@ class Lengths:
         return value if self.onwards else value.at(n=self.least)
 
     def sign(self, value: Polynomial) -> int:
-        """1 or -1 if a polynomial in n has that sign at all these lengths; 0 if that is not evident."""
+        """1 or -1 if a polynomial has that sign at all these lengths, and every i >= 0; 0 if that is not evident."""
         return _evident_sign(value.at(n=LENGTH + self.least if self.onwards else self.least), strict=True)
 
 

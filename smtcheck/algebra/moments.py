@@ -1,6 +1,6 @@
 """Recognise a quantity as one moment: the sum of weight(i, n) * signal(i), with a polynomial weight."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import reduce
 from math import factorial, gcd, lcm, prod
@@ -8,10 +8,11 @@ from typing import TypeAlias
 
 from smtcheck.algebra.polynomial import LENGTH, POSITION, Polynomial, lift
 from smtcheck.errors import OutOfReachError
-from smtcheck.spec.syntax import Expr, Fold, Name, Num, Op, free_names, op, substitute
+from smtcheck.spec.syntax import Expr, Fold, Name, Num, Op, Symbol, free_names, map_children, op, substitute, walk
 
 HERE = "#i"  # the name of the position, in an expression
 _DEGREE_LIMIT = 12
+_NEARBY = 8  # positions by which two ranges may differ
 _ONE = Num(1)
 # A sum of polynomial multiples of expressions that are not polynomials themselves, and of `_ONE`.
 _Combination: TypeAlias = dict[Expr, Polynomial]
@@ -26,12 +27,46 @@ class Moment:
     first: int
     beyond: int
 
+    def on_range_of(self, other: "Moment") -> "Moment":
+        """The same sum on the other's range, if the terms that come or go are evidently zero; or else this."""
+        left, right = range(*sorted((self.first, other.first))), range(*sorted((self.beyond, other.beyond)))
+        if len(left) + len(right) > _NEARBY:
+            return self
+        ends: list[Expr] = [*map(Num, left), *(op("+", Name("n"), Num(k + 1)) for k in right)]
+        return replace(self, first=other.first, beyond=other.beyond) if all(map(self._vanishes_at, ends)) else self
+
+    def _vanishes_at(self, position: Expr) -> bool:
+        signal = _without_padding(substitute(self.signal, HERE, position))
+        return not self.weight.at(i=as_polynomial(position)) or not _combination(signal, None)
+
+    def shifted_like(self, other: "Moment") -> list["Moment"]:
+        """The same sum with its positions renumbered, if it then reads the same nearby symbols as the other."""
+        own, wanted = _reads(self.signal), _reads(other.signal)
+        by = min(wanted) - min(own) if own and wanted else 0
+        if not by or {place + by for place in own} != wanted:
+            return []
+        signal = substitute(self.signal, HERE, op("+", Name(HERE), Num(by)))
+        return [Moment(self.weight.at(i=POSITION + by), signal, self.first - by, self.beyond - by)]
+
+
+def _without_padding(expr: Expr) -> Expr:
+    """With 0 for each symbol that lies before position 1 or after position n."""
+    if isinstance(expr, Symbol) and not expr.sequence:
+        place, past_the_end = offset(expr.index, lift(0)), offset(expr.index, LENGTH)
+        if (place is not None and place < 1) or (past_the_end is not None and past_the_end > 0):
+            return Num(0)
+    return map_children(expr, _without_padding)
+
+
+def _reads(signal: Expr) -> set[int]:
+    """The distances from `HERE` at which it reads a word."""
+    places = (offset(node.index, POSITION) for node in walk(signal) if isinstance(node, Symbol))
+    return {place for place in places if place is not None}
+
 
 def as_moment(quantity: Expr) -> Moment:
     parts: dict[tuple[Expr, int, int], Polynomial] = {}
-    for fold, factor in _combination(quantity, 0).items():
-        if not isinstance(fold, Fold) or fold.kind != "sum":
-            raise OutOfReachError("it is not a sum over positions")
+    for fold, factor in as_sums(quantity).items():
         for weight, signal, first, beyond in _parts(fold):
             parts[signal, first, beyond] = parts.get((signal, first, beyond), Polynomial()) + weight * factor
     parts = {key: weight for key, weight in parts.items() if weight}
@@ -46,6 +81,15 @@ def as_moment(quantity: Expr) -> Moment:
     return Moment(base * unit, reduce(lambda a, b: op("+", a, b), terms), first, beyond)
 
 
+def as_sums(quantity: Expr) -> dict[Fold, Polynomial]:
+    """The quantity as a combination of sums, each with its factor."""
+    combination = _combination(quantity, 0)
+    sums = {atom: factor for atom, factor in combination.items() if isinstance(atom, Fold) and atom.kind == "sum"}
+    if len(sums) < len(combination):
+        raise OutOfReachError("it is not a sum over positions")
+    return sums
+
+
 def as_polynomial(expr: Expr, first: int | None = None) -> Polynomial:
     """`first` is the least value of `HERE`."""
     combination = _combination(expr, first)
@@ -58,7 +102,7 @@ def divides_exactly(dividend: Expr, divisor: int, first: int | None) -> bool:
     return all((factor * Fraction(1, divisor)).is_integer_valued() for factor in _combination(dividend, first).values())
 
 
-def _offset(expr: Expr, base: Polynomial) -> int | None:
+def offset(expr: Expr, base: Polynomial) -> int | None:
     """c, if the expression is base + c."""
     combination = _combination(expr, None)
     difference = (combination.get(_ONE, Polynomial()) - base).constant
@@ -66,14 +110,14 @@ def _offset(expr: Expr, base: Polynomial) -> int | None:
 
 
 def _parts(fold: Fold) -> list[tuple[Polynomial, Expr, int, int]]:
-    first, beyond = _offset(fold.low, lift(0)), _offset(fold.high, LENGTH)
+    first, beyond = offset(fold.low, lift(0)), offset(fold.high, LENGTH)
     if first is None or beyond is None:
         raise OutOfReachError("its range does not run from a constant to n plus a constant")
     parts = []
     for signal, weight in _combination(substitute(fold.body, fold.variable, Name(HERE)), first).items():
         inner = signal if isinstance(signal, Fold) and signal.kind == "sum" else None
         if inner and HERE not in free_names(inner.body):
-            start, reach = _offset(inner.low, lift(0)), _offset(inner.high, POSITION)
+            start, reach = offset(inner.low, lift(0)), offset(inner.high, POSITION)
             if start is not None and reach is not None and first + reach <= start:
                 # Exchange the sums: the inner term at l counts for every i from l - reach on.
                 tail = weight.summed(POSITION - reach, LENGTH + beyond)
@@ -109,7 +153,7 @@ def _combination(expr: Expr, first: int | None) -> _Combination:
         return _combination(inner, first)
 
     def constant(inner: Expr) -> int | None:
-        return _offset(inner, lift(0))
+        return offset(inner, lift(0))
 
     match expr:
         case Num(value):

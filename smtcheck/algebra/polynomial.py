@@ -48,6 +48,11 @@ class Polynomial:
         """Its value, if that depends on neither i nor n."""
         return None if self.degree else sum((coefficient for _, coefficient in self.terms), Fraction())
 
+    @property
+    def unsigned(self) -> "Polynomial":
+        """With every coefficient made positive. It bounds the absolute value wherever i and n are at least 0."""
+        return Polynomial(tuple((powers, abs(coefficient)) for powers, coefficient in self.terms))
+
     def coefficient(self, power: int) -> "Polynomial":
         """Of i to that power."""
         return Polynomial.of(((0, b), coefficient) for (a, b), coefficient in self.terms if a == power)
@@ -71,6 +76,14 @@ class Polynomial:
             primitive += leading * POSITION**top
             rest -= leading * Polynomial.of(((k, 0), -comb(top, k) * (-1) ** (top - k)) for k in range(top))
         return primitive.at(i=high) - primitive.at(i=lift(low) - 1)
+
+    def divided_by(self, divisor: "Polynomial") -> tuple["Polynomial", "Polynomial"]:
+        """The quotient and the remainder, for polynomials in n alone and a divisor that is not zero."""
+        quotient, rest = Polynomial(), self
+        while rest and rest.degree >= divisor.degree:
+            term = LENGTH ** (rest.degree - divisor.degree) * (rest.terms[-1][1] / divisor.terms[-1][1])
+            quotient, rest = quotient + term, rest - term * divisor
+        return quotient, rest
 
     def is_integer_valued(self) -> bool:
         """Integer values on a grid as wide as the degree give integer finite differences, so integers everywhere."""

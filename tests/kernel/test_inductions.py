@@ -6,7 +6,7 @@ from importlib.resources import files
 import pytest
 from smtlib import ask_cvc5, ask_z3
 
-from smtcheck.algebra.facts import MOST_SIGN_CHANGES
+MOST_SIGN_CHANGES = 3  # the scripts spell the moment rule out up to here
 
 SCRIPTS = {
     path.name.removesuffix(".smt2"): path.read_text(encoding="utf-8")

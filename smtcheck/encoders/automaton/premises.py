@@ -1,31 +1,140 @@
-"""Equations and congruences between weighted sums, grouped by the signal that they weigh."""
+"""Equations and congruences between weighted sums, grouped by the signal that they weigh.
+
+Each signal and range has a monitor. Its facts also take in the premises on other ranges that can be written on its own.
+"""
 
 from collections import defaultdict
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
-from smtcheck.algebra.moments import as_moment
-from smtcheck.algebra.polynomial import Polynomial
+from smtcheck.algebra.clocks import ClockedSum, as_clocked_sum
+from smtcheck.algebra.facts import Clock, Congruence, Facts
+from smtcheck.algebra.lengths import Lengths
+from smtcheck.algebra.moments import Moment, as_moment
+from smtcheck.algebra.polynomial import LENGTH, POSITION, Polynomial
+from smtcheck.encoders.automaton.circuit import FALSE
 from smtcheck.encoders.automaton.compiler import Compiler
 from smtcheck.encoders.automaton.counters import Counters
-from smtcheck.encoders.automaton.profiles import Monitor, Premise, monitor_signal, signal_of
+from smtcheck.encoders.automaton.profiles import MIRROR, Monitor, Recorder, signal_of
 from smtcheck.errors import OutOfReachError
 from smtcheck.spec.syntax import Expr, Fold, Symbol, walk
+
+_LONG = Lengths(64, onwards=True)
+
+
+@dataclass(frozen=True)
+class _Premise:
+    """A sum that is zero, or zero modulo something, for the named words: the moment or, if there is one, `clocked`."""
+
+    name: str
+    words: tuple[str, ...]
+    moment: Moment
+    modulus: Polynomial | None
+    clocked: ClockedSum | None = None
+    rise: int = 0  # the largest step of the clock
 
 
 class Premises:
     def __init__(self, compiler: Compiler, counters: Counters, details: tuple[str, ...]) -> None:
         self._compiler, self._counters, self._details = compiler, counters, details
-        self._signals: dict[tuple[int, int, int], list[Premise]] = defaultdict(list)
+        self._signals: dict[tuple[int, int, int], list[_Premise]] = defaultdict(list)
 
     def add(self, name: str, words: tuple[str, ...], difference: Expr, modulus: Polynomial | None) -> None:
         """The difference is a multiple of the modulus or, without one, zero."""
-        moment = as_moment(difference)
-        for node in walk(moment.signal):
-            if isinstance(node, Fold):
-                raise OutOfReachError("it is not linear in a running sum, so its differences are unbounded")
-            if isinstance(node, Symbol) and node.sequence:
-                raise OutOfReachError(f"the sequence {node.sequence} is recursive, and not a running sum")
+        premise = _Premise(name, words, as_moment(difference), modulus)
+        if any(isinstance(node, Fold) for node in walk(premise.moment.signal)):
+            clocked = as_clocked_sum(difference)
+            premise = replace(premise, moment=clocked.moment, clocked=clocked, rise=max(map(self._rise, clocked.steps)))
+        moment = premise.moment
+        _require_local(moment.signal)
         counter = self._counters.counter(signal_of(self._compiler, moment), prefix=False)
-        self._signals[counter.number, moment.first, moment.beyond].append(Premise(name, words, moment, modulus))
+        self._signals[counter.number, moment.first, moment.beyond].append(premise)
+
+    def _rise(self, step: Expr) -> int:
+        _require_local(step)
+        forms = self._compiler.value(step, live=True)
+        if not all(form.is_number and form.constant >= 0 for form in forms):
+            raise OutOfReachError("it is not linear in a running sum that may fall, or rise without bound")
+        return max(form.constant for form in forms)
 
     def monitors(self) -> list[Monitor]:
-        return [monitor_signal(self._compiler, self._counters, premises) for premises in self._signals.values()]
+        return [self._monitor(own) for own in self._signals.values()]
+
+    def _monitor(self, own: list[_Premise]) -> Monitor:
+        """The premises share a range and, up to its sign, a signal."""
+        words, base = own[0].words, own[0].moment
+        others = (p for group in self._signals.values() if group is not own for p in group if p.words == words)
+        premises = own + [moved for premise in others if (moved := self._moved(premise, base))]
+        plain = [premise for premise in premises if not premise.clocked]
+        # Mirroring costs many states, and gains nothing if a check on the total makes that zero.
+        may_mirror = _counts_from_the_right(premises, base)
+        mirrored = may_mirror and (MIRROR in self._details or all(p.moment.weight.degree_in_i for p in plain))
+        position = LENGTH + base.beyond + 1 - POSITION if mirrored else POSITION + base.first - 1
+        congruences = tuple(Congruence(p.name, p.moment.weight.at(i=position), p.modulus) for p in plain)
+        stride = self._counters.counter(signal_of(self._compiler, base), prefix=False).stride
+        facts = Facts(base.beyond - base.first + 1, stride, congruences, _clocks(premises, base, mirrored))
+        monitor = Recorder(self._compiler, self._counters, base, mirrored).monitor(words, facts, self._details)
+        return replace(monitor, may_mirror=may_mirror)
+
+    def _moved(self, premise: _Premise, base: Moment) -> _Premise | None:
+        """The premise, with a weight that gives the same sum on the signal and range of `base`, if one is evident."""
+        own = premise.moment
+        if premise.clocked:
+            # One more position at the right end adds a last term g(r) - g(r'), which is zero if the totals are equal.
+            longer = [replace(own, beyond=own.beyond + more) for more in (0, 1)]
+            return premise if own.first == base.first and any(self._is_like(m, base) for m in longer) else None
+        for moment in (own, *own.shifted_like(base)):
+            if self._is_like(moment.on_range_of(base), base):
+                return replace(premise, moment=moment)
+        return None
+
+    def _is_like(self, moment: Moment, base: Moment) -> bool:
+        """Whether the signals, each taken as 0 outside its range, are evidently equal or opposite."""
+        circuit = self._compiler.circuit
+        with suppress(OutOfReachError):
+            left, right = (signal_of(self._compiler, m) for m in (moment, base))
+            if all(form.is_number for form in left):
+                return any(
+                    all(
+                        circuit.is_never(circuit.same(left.get(f, FALSE), right.get(f.times(sign), FALSE)) ^ 1)
+                        for f in {*left, *(form.times(sign) for form in right)}
+                        if f.constant
+                    )
+                    for sign in (1, -1)
+                )
+        return False
+
+
+def _require_local(signal: Expr) -> None:
+    for node in walk(signal):
+        if isinstance(node, Fold):
+            raise OutOfReachError("it has a running sum of running sums")
+        if isinstance(node, Symbol) and node.sequence:
+            raise OutOfReachError(f"the sequence {node.sequence} is recursive, and not a running sum")
+
+
+def _counts_from_the_right(premises: list[_Premise], base: Moment) -> bool:
+    """Either end is sound. The rules do best from the end where the weights vanish, or towards which they shrink."""
+    varying = [p.moment.weight for p in premises if p.moment.weight.degree_in_i]
+    if not varying:
+        return any(premise.clocked for premise in premises)
+    past_the_end = LENGTH + base.beyond + 1
+    linear = (weight for weight in varying if weight.degree_in_i == 1)
+    return any(weight.at(i=base.first - 1) for weight in varying) and (
+        not any(weight.at(i=past_the_end) for weight in varying)
+        or any(_LONG.sign(weight.coefficient(1) * weight.at(i=past_the_end - 1)) < 0 for weight in linear)
+    )
+
+
+def _clocks(premises: list[_Premise], base: Moment, mirrored: bool) -> tuple[Clock, ...]:
+    """A running sum starts at the left, so u is the difference of two such sums only if positions are mirrored.
+
+    Otherwise it is their difference at the end, which is the total, less their difference just before position j.
+    """
+    groups: dict[tuple[tuple[Expr, Expr], int, bool], list[Congruence]] = defaultdict(list)
+    for premise in premises:
+        if premise.clocked:
+            needs_zero_total = not mirrored or premise.moment.beyond != base.beyond
+            congruence = Congruence(premise.name, premise.clocked.function, premise.modulus)
+            groups[premise.clocked.steps, premise.rise, needs_zero_total].append(congruence)
+    return tuple(Clock(rise, tuple(group), needs) for (_, rise, needs), group in groups.items())

@@ -5,14 +5,17 @@ is known. It breaks the congruence if it is not zero and cannot wrap, or if it i
 number, does not divide.
 """
 
-from smtcheck.algebra.facts import Congruence, Facts, Profile
+from smtcheck.algebra.facts import Congruence, Facts, Profile, Reason
 from smtcheck.algebra.lengths import Lengths
 from smtcheck.algebra.polynomial import lift
 from smtcheck.kernel.rules.bound import cannot_wrap
 
 
-def excludes(facts: Facts, profile: Profile, lengths: Lengths) -> bool:
-    return any(_total_is_wrong(facts, congruence, profile, lengths) for congruence in facts.congruences)
+def excludes(facts: Facts, profile: Profile, lengths: Lengths) -> Reason | None:
+    for congruence in facts.congruences:
+        if profile.total and _total_is_wrong(facts, congruence, profile, lengths):
+            return Reason((congruence,), difference=congruence.weight * profile.total)
+    return None
 
 
 def _total_is_wrong(facts: Facts, congruence: Congruence, profile: Profile, lengths: Lengths) -> bool:

@@ -41,14 +41,10 @@ class Abstraction:
 
     def profiles_in(self, states: BDDFunction, monitor: Monitor) -> list[Profile]:
         """The tightest profile of each of these final states, where u is not zero."""
-        return [
-            Profile(changes, peak, total)
-            for changes, first in self._split(
-                states & self._of(monitor.nonzero), dict(enumerate(monitor.changes_within))
-            )
-            for peak, second in self._split(first, dict(enumerate(monitor.peak_within)))
-            for total, _ in self._split(second, monitor.total_is)
-        ]
+        parts: list[tuple[tuple[int | None, ...], BDDFunction]] = [((), states & self._of(monitor.nonzero))]
+        for tests in monitor.tests:
+            parts = [((*known, value), part) for known, whole in parts for value, part in self._split(whole, tests)]
+        return [Profile(*fields) for fields, _ in parts]
 
     def _of(self, bit: Bit) -> BDDFunction:
         return self.reachable.function([bit])

@@ -9,13 +9,13 @@ from smtcheck.algebra.agreement import Agreement
 from smtcheck.algebra.definedness import where_defined
 from smtcheck.algebra.lengths import Lengths
 from smtcheck.encoders.automaton.conditions import conditions_of
-from smtcheck.encoders.automaton.profiles import DETAILS
 from smtcheck.encoders.automaton.system import Shape
 from smtcheck.errors import InputError, OutOfReachError
 from smtcheck.kernel.automaton import system_of
 from smtcheck.kernel.implications import IMPLICATIONS
 from smtcheck.solvers.invariant.abstraction import Abstraction
 from smtcheck.solvers.invariant.breaches import meets
+from smtcheck.solvers.invariant.details import helpful_details
 from smtcheck.solvers.invariant.survivors import Survivor, shortest_survivor
 from smtcheck.spec.arithmetic import UndefinedError
 from smtcheck.spec.model import ListBound, Statement
@@ -72,8 +72,8 @@ def finer(latest: Abstraction, lengths: Lengths) -> Shape | None:
             survivor_of(latest, lengths), agreement, rule
         ):
             return replace(shape, implied=(*shape.implied, use))
-    if detail := next((name for name in DETAILS if name not in shape.details), None):
-        return replace(shape, details=(*shape.details, detail))
+    if more := helpful_details(latest.system.monitors, shape.details, survivor_of(latest, lengths).words, lengths):
+        return replace(shape, details=shape.details + more)
     if shape.cap < _CAPS[-1] and latest.saturates():
         return replace(shape, cap=_CAPS[_CAPS.index(shape.cap) + 1])
     # Some survivors exist only among the shortest words, which can be left to an exact engine.

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from smtcheck.algebra.definedness import doubt_about_values
-from smtcheck.algebra.facts import MOST_SIGN_CHANGES, Profile
+from smtcheck.algebra.facts import Profile
 from smtcheck.algebra.lengths import Lengths
 from smtcheck.codes.membership import is_admitted
 from smtcheck.codes.words import word_text
@@ -119,19 +119,17 @@ def _headline(words: list[str], candidate: Witness | None) -> str:
 
 def _obstacle(monitor: Monitor, profile: Profile | None, lengths: Lengths) -> str:
     facts = monitor.facts
-    names = ", ".join(dict.fromkeys(congruence.name for congruence in facts.congruences))
+    names = ", ".join(dict.fromkeys(congruence.name for congruence in facts.checks))
     if profile is None:
         return f"they do not differ in what {names} can see"
     if not monitor.changes_within:
         if profile.total is None:
             return f"their totals under {names} differ by too much to track"
         return f"their totals differ by {abs(profile.total)}, at which the modulus of {names} can wrap"
-    if profile.changes is None:
-        most = len(monitor.changes_within) - 1
+    most = sum(bool(check.weight.degree_in_i) for check in facts.checks) - 1
+    if profile.changes is None or profile.changes > most:
         limit = f"{names} can handle {most}; a check of higher degree would help"
-        return f"too many sign changes: u changes sign at least {most + 1} time(s), and " + (
-            limit if most < MOST_SIGN_CHANGES else f"the moment rule stops at {most}"
-        )
+        return f"too many sign changes: u changes sign at least {most + 1} time(s), and {limit}"
     wraps = []
     for congruence in facts.congruences:
         if congruence.weight.degree_in_i and not cannot_wrap(facts, congruence, profile, lengths):

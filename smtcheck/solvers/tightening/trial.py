@@ -11,10 +11,10 @@ from smtcheck.algebra.lengths import Lengths
 from smtcheck.algebra.polynomial import Polynomial
 from smtcheck.counting.sizes import exact_sizes
 from smtcheck.errors import OutOfReachError
-from smtcheck.kernel.rules.bound import largest_difference
 from smtcheck.kernel.witness import about_words
 from smtcheck.results import Result
 from smtcheck.solvers.decide import decide
+from smtcheck.solvers.invariant.details import bounds_on
 from smtcheck.solvers.invariant.engine import THOROUGH, best_abstraction
 from smtcheck.solvers.tightening.outcome import Saving
 from smtcheck.spec.model import Check, Claim, Code, Formula, Length
@@ -142,10 +142,7 @@ class Rules:
     def close(self, moduli: Sequence[Polynomial | None], lengths: Lengths) -> bool:
         named = dict(zip(self._names, moduli, strict=True))
         for abstraction in self._abstractions:
-            facts = [
-                replace(m.facts, congruences=tuple(replace(c, modulus=named[c.name]) for c in m.facts.congruences))
-                for m in abstraction.system.monitors
-            ]
+            facts = [monitor.facts.with_moduli(named) for monitor in abstraction.system.monitors]
             if not abstraction.closes(lengths, facts):
                 return False
         return bool(self._abstractions)
@@ -153,11 +150,10 @@ class Rules:
     def thresholds(self, check: int, lengths: Lengths) -> set[Polynomial]:
         """The moduli at which the bound rule starts to work for some profile."""
         bounds = {
-            largest_difference(monitor.facts, congruence.weight, profile, lengths)
+            bound
             for abstraction in self._abstractions
             for monitor, profiles in zip(abstraction.system.monitors, abstraction.profiles, strict=True)
-            for congruence in monitor.facts.congruences
-            if congruence.name == self._names[check]
             for profile in profiles
+            for bound in bounds_on(self._names[check], monitor.facts, profile, lengths)
         }
-        return {lengths.fix(bound + 1) for bound in bounds if bound is not None}
+        return {lengths.fix(bound + 1) for bound in bounds}

@@ -1,0 +1,65 @@
+"""What would let the rules exclude given words: a further part of the profile, or a larger modulus."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from itertools import accumulate, combinations
+
+from smtcheck.algebra.facts import Facts, Profile, profile_of
+from smtcheck.algebra.lengths import Lengths
+from smtcheck.algebra.moments import HERE
+from smtcheck.algebra.polynomial import Polynomial
+from smtcheck.codes.evaluate import evaluate
+from smtcheck.encoders.automaton.profiles import DETAILS, LARGEST_AREA, LARGEST_AT_ENDS, LARGEST_MASS, MIRROR, Monitor
+from smtcheck.errors import InputError
+from smtcheck.kernel.rules import bound, clock, excludes
+from smtcheck.spec.arithmetic import UndefinedError
+from smtcheck.spec.model import Word
+from smtcheck.spec.syntax import Expr, Name, Read, Symbol, map_children
+
+_LARGEST = {"area": LARGEST_AREA, "mass": LARGEST_MASS} | dict.fromkeys(DETAILS["ends"], LARGEST_AT_ENDS)
+
+
+def helpful_details(
+    monitors: list[Monitor], recorded: tuple[str, ...], words: Mapping[str, Word], lengths: Lengths
+) -> tuple[str, ...]:
+    """The fewest further details with which some monitor would show an excluded profile. Empty if none would do."""
+    profiles = [(m, profile_of(u)) for m in monitors if m.changes_within and any(u := u_of(m, words))]
+    others = [detail for detail in DETAILS if detail not in recorded]
+    for more in (some for count in range(1, len(others) + 1) for some in combinations(others, count)):
+        for monitor, profile in profiles:
+            before, after = (_as_recorded(profile, details) for details in (recorded, recorded + more))
+            if excludes(monitor.facts, after, lengths) and not excludes(monitor.facts, before, lengths):
+                return more
+    return (MIRROR,) * any(m.may_mirror and not m.mirrored and profile.total != 0 for m, profile in profiles)
+
+
+def bounds_on(check: str, facts: Facts, profile: Profile, lengths: Lengths) -> Iterator[Polynomial]:
+    """Bounds on the difference of the check with that name. A modulus above any one of them cannot wrap."""
+    for weight in (congruence.weight for congruence in facts.congruences if congruence.name == check):
+        yield from bound.bounds(facts, weight, profile, lengths)
+    for timed in facts.clocks:
+        for weight in (congruence.weight for congruence in timed.congruences if congruence.name == check):
+            if (largest := clock.largest_difference(facts, timed, weight, profile, lengths)) is not None:
+                yield largest
+
+
+def u_of(monitor: Monitor, words: Mapping[str, Word]) -> list[int]:
+    """Empty if the signal has no value at the length of these words."""
+    moment, n = monitor.moment, max(map(len, words.values()), default=0)
+    signal, scope = _plain(moment.signal), {"n": n, "#n": n} | {f"#{name}": word for name, word in words.items()}
+    with suppress(InputError, UndefinedError):
+        steps = [evaluate(signal, scope | {HERE: i}) for i in range(moment.first, n + moment.beyond + 1)]
+        return list(accumulate(steps if monitor.mirrored else steps[::-1]))[::-1]
+    return []
+
+
+def _plain(expr: Expr) -> Expr:
+    expr = map_children(expr, _plain)
+    return Read(Name(f"#{expr.word}"), expr.index) if isinstance(expr, Symbol) else expr
+
+
+def _as_recorded(profile: Profile, details: Iterable[str]) -> Profile:
+    kept = {name for detail in details for name in DETAILS[detail]}
+    optional = {name: getattr(profile, name) for names in DETAILS.values() for name in names}
+    lost = (name for name, k in optional.items() if name not in kept or abs(k or 0) > _LARGEST.get(name, abs(k or 0)))
+    return profile._replace(**dict.fromkeys(lost))
