@@ -79,7 +79,7 @@ def test_too_many_sign_changes_are_named(tmp_path):
 
 
 def test_an_unusable_check_is_named(tmp_path):
-    result = answer(list_claim([("2^i * x[i]", None)]), "all", tmp_path)
+    result = answer(list_claim([("xor(i * x[i], 0)", "n + 1")]), "all", tmp_path)
     assert result.verdict == "unknown"
     assert "is of no help" in result.reason
 

@@ -10,10 +10,10 @@ from math import inf
 
 from smtcheck.algebra.agreement import Agreement, Implication, Reader
 from smtcheck.algebra.lengths import Lengths
-from smtcheck.algebra.moments import HERE, as_polynomial
+from smtcheck.algebra.moments import HERE, as_moment, as_polynomial
 from smtcheck.algebra.polynomial import Polynomial, lift
 from smtcheck.algebra.ranges import Ranges, checksum_of
-from smtcheck.codes.checksums import modulus
+from smtcheck.codes.evaluate import evaluate
 from smtcheck.encoders.automaton.circuit import Bit, Circuit
 from smtcheck.encoders.automaton.compiler import Compiler
 from smtcheck.encoders.automaton.conditions import conditions_of, conjuncts
@@ -21,16 +21,26 @@ from smtcheck.encoders.automaton.counters import Counters
 from smtcheck.encoders.automaton.machine import Machine
 from smtcheck.encoders.automaton.premises import Premises
 from smtcheck.encoders.automaton.readers import accepts
-from smtcheck.encoders.automaton.sequences import unfold_sequences
-from smtcheck.encoders.automaton.simplify import has_part_to_fix, with_constants, with_short_folds_written_out
+from smtcheck.encoders.automaton.residues import is_small_modulus
+from smtcheck.encoders.automaton.sequences import track_name, unfold_sequences
+from smtcheck.encoders.automaton.simplify import (
+    has_part_to_fix,
+    reads_words,
+    with_constants,
+    with_outer_symbols_apart,
+    with_sequences_compared_in_passing,
+    with_short_folds_written_out,
+    within_the_word,
+)
+from smtcheck.encoders.automaton.strides import over_positions, reads_backwards
 from smtcheck.encoders.automaton.system import Shape, System
 from smtcheck.encoders.automaton.tracks import Tracks
 from smtcheck.errors import InputError, OutOfReachError
 from smtcheck.spec.lowering import lower_on_word
-from smtcheck.spec.model import Check, Code
-from smtcheck.spec.syntax import Expr, Name, Num, Symbol, map_children, op, substitute
+from smtcheck.spec.model import Code
+from smtcheck.spec.syntax import Agree, Expr, Name, Num, Op, Symbol, map_children, op, substitute, walk
 
-_FEW_VALUES = 64
+_FEW_VALUES = 128
 
 
 class RestartError(Exception):
@@ -60,11 +70,19 @@ class Builder:
         return self.system
 
     def simplified(self, expr: Expr) -> Expr:
-        """An equal expression, with its sequences unfolded and its constants worked out."""
-        expr = unfold_sequences(self.code, expr)
+        """An equal expression, with its sequences unfolded, its constants worked out, and its folds over positions."""
+        expr = unfold_sequences(self.code, self._with_agreement_spelled_out(expr))
+        expr = over_positions(with_constants(expr, None))
         self.system.wants_length |= has_part_to_fix(expr)
         fixed = with_constants(expr, self.shape.length) if self.shape.length else expr
-        return with_short_folds_written_out(with_constants(fixed, None))
+        return with_outer_symbols_apart(with_short_folds_written_out(with_constants(fixed, None)), self.code.alphabet)
+
+    def _with_agreement_spelled_out(self, expr: Expr) -> Expr:
+        if not isinstance(expr, Agree):
+            return map_children(expr, self._with_agreement_spelled_out)
+        gap = op("-", *(checksum_of(self.code, expr.check, word) for word in (expr.left, expr.right)))
+        divisor = self.code.checks[expr.check].modulus
+        return op("==", op("%", gap, lower_on_word(self.code, divisor, expr.left)) if divisor else gap, Num(0))
 
     def _holds(self, condition: Expr, live: bool = False) -> Bit:
         return self.compiler.holds(self._with_tracks(self.simplified(condition)), live)
@@ -74,20 +92,32 @@ class Builder:
 
     def _with_tracks(self, expr: Expr) -> Expr:
         """A recursive sequence with few values becomes a track, which the run guesses and its formula checks."""
-        expr = map_children(expr, self._with_tracks)
+        tracked = self._tracked(with_sequences_compared_in_passing(expr))
+        return expr if tracked == expr else over_positions(tracked)
+
+    def _tracked(self, expr: Expr) -> Expr:
+        expr = map_children(expr, self._tracked)
         if not isinstance(expr, Symbol) or (sequence := self.code.sequence(expr.sequence or "")) is None:
             return expr
-        if (name := f"{sequence.name}({expr.word})") not in self.tracks.words:
+        formula = lower_on_word(self.code, sequence.value, expr.word)
+        is_backwards = reads_backwards(formula)
+
+        def placed(index: Expr) -> Expr:
+            """Where on the track a value lies, and also which value lies at a place."""
+            return op("-", op("+", Name("n"), Num(1)), index) if is_backwards else index
+
+        if (name := track_name(sequence.name, expr.word)) not in self.tracks.words:
             ranges = Ranges(self.code, self.lengths)
             values = ranges.sequence(sequence.name, inf, ranges.start)
             if values.count > _FEW_VALUES:
                 raise OutOfReachError(f"the sequence {sequence.name} is no running sum, and may take many values")
             self.tracks.add_word(name, [0, *sorted(set(values.members) - {0})])
-            here, formula = Name(HERE), lower_on_word(self.code, sequence.value, expr.word)
-            wanted = op("if", op(">=", here, Num(1)), substitute(formula, "i", here), Num(0))
-            is_right = self._holds(op("==", Symbol(name, None, here), wanted), live=True)
-            self.machine.rules.append(self.machine.circuit.either(is_right, self.tracks.up_to("n", 0) ^ 1))
-        return Symbol(name, None, expr.index)
+            index = placed(Name(HERE))
+            wanted = op("if", op(">=", index, Num(1)), substitute(formula, "i", index), Num(0))
+            is_right = op("==", Symbol(name, None, Name(HERE)), wanted)
+            # A track is 0 far from the word, where the sequence need not be.
+            self.machine.rules.append(self._holds(op("or", op(">", index, Name("n")), is_right), live=True))
+        return Symbol(name, None, placed(expr.index))
 
     def what_fits(self, name: str, key: Hashable, condition: Expr, live: bool) -> Iterator[Bit]:
         """The parts of a conjunction, less those that are not finite-state. Use it only where true admits more runs."""
@@ -112,14 +142,16 @@ class Builder:
 
     def assume_agreement(self, numbers: Sequence[int], first: str, second: str) -> None:
         """On the checks with these numbers. A check that does not fit is left out, which only admits more runs."""
-        agreements = []
+        agreements, implied = [], {number for number, _ in self.shape.implied}
         for number in numbers:
-            check = self.code.checks[number]
+            name = self.code.checks[number].name
             try:
-                agreements.append(self._agreement(number, first, second))
-                self.premises.add(check.name, (first, second), agreements[-1].difference, self._modulus(check))
+                agreements.append(agreement := self._agreement(number, first, second))
+                # Under a small modulus an implication is exact, and a profile would add nothing to it.
+                if number not in implied or not is_small_modulus(agreement.modulus):
+                    self.assume_multiple(name, (first, second), agreement.difference, self._modulus(agreement))
             except OutOfReachError as cause:
-                self.system.unused[check.name] = str(cause)
+                self.system.unused[name] = str(cause)
         for alone in agreements:
             agreement = replace(alone, others=tuple(other for other in agreements if other is not alone))
             self.system.agreements.append(agreement)
@@ -127,11 +159,29 @@ class Builder:
                 if number == agreement.check:
                     self._assume_implied(agreement, rule)
 
+    def assume_multiple(self, name: str, words: tuple[str, ...], difference: Expr, modulus: Polynomial | None) -> None:
+        """A weighted sum is a multiple of the modulus or, without one, zero."""
+        if any(isinstance(node, Symbol) and node.sequence for node in walk(difference)):
+            as_moment(difference)  # or else the tracks would cost states for nothing
+            difference = self._with_tracks(difference)
+        self.premises.add(name, words, difference, modulus)
+
     def _agreement(self, number: int, first: str, second: str) -> Agreement:
-        divisor = self.code.checks[number].modulus
-        left, right = (self.simplified(checksum_of(self.code, number, word)) for word in (first, second))
-        lowered = self.simplified(lower_on_word(self.code, divisor, first)) if divisor else None
-        return Agreement(self.code, self.lengths, number, (first, second), (left, right), lowered)
+        check = self.code.checks[number]
+        sums = [checksum_of(self.code, number, word) for word in (first, second)]
+        divisor = lower_on_word(self.code, check.modulus, first) if check.modulus else None
+        match sums:
+            case [Op("%", (left, shared)), Op("%", (right, _))] if divisor is None and self._is_a_modulus(shared):
+                sums, divisor = [left, right], shared
+        left, right = (within_the_word(self.simplified(each)) for each in sums)
+        fixed = None if divisor is None else self.simplified(divisor)
+        return Agreement(self.code, self.lengths, number, (first, second), (left, right), fixed)
+
+    def _is_a_modulus(self, expr: Expr) -> bool:
+        ranges = Ranges(self.code, self.lengths)
+        with suppress(OutOfReachError):
+            return not reads_words(expr) and ranges.closely(expr, ranges.start).low >= 1
+        return False
 
     def _assume_implied(self, agreement: Agreement, rule: str) -> None:
         if rule not in self._implications:
@@ -144,13 +194,13 @@ class Builder:
         else:
             self.assume_what_fits(name, (agreement.check, rule), condition)
 
-    def _modulus(self, check: Check) -> Polynomial | None:
-        if check.modulus is None:
+    def _modulus(self, agreement: Agreement) -> Polynomial | None:
+        if agreement.modulus is None:
             return None
         with suppress(OutOfReachError):
-            return as_polynomial(with_constants(lower_on_word(self.code, check.modulus, "x"), None))
+            return as_polynomial(agreement.modulus)
         self.system.wants_length = True
-        if self.shape.length is not None:
+        if (n := self.shape.length) is not None:
             with suppress(InputError):
-                return lift(modulus(self.code, check, self.shape.length) or 1)
+                return lift(evaluate(agreement.modulus, {"n": n, "#n": n}))
         raise OutOfReachError("its modulus is not a polynomial in n")

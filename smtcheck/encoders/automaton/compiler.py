@@ -10,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial, reduce
 from itertools import product
-from math import prod
+from math import factorial, gcd, prod
 
 from smtcheck.algebra.moments import HERE
 from smtcheck.encoders.automaton.circuit import FALSE, TRUE, Bit
@@ -26,6 +26,7 @@ from smtcheck.spec.arithmetic import OPERATIONS, PastLimitError, UndefinedError
 from smtcheck.spec.syntax import COMPARISONS, Apply, Expr, Fold, Name, Num, Op, Symbol, free_names, op, substitute, walk
 
 _CASE_LIMIT = 20_000
+_HIGHEST_BINOMIAL = 5
 
 
 class Compiler:
@@ -82,7 +83,7 @@ class Compiler:
                 return from_bit(circuit, self._exists(expr, live))
             case Fold("all", variable, low, high, body):
                 return from_bit(circuit, self._exists(Fold("any", variable, low, high, op("not", body)), live) ^ 1)
-        raise OutOfReachError("it uses a check other than as a plain premise")
+        raise OutOfReachError("it reads a sequence that is not finite-state")
 
     def _settled(self, bit: Bit, live: bool) -> Bit:
         return self.machine.freeze(bit) if live else bit
@@ -130,12 +131,34 @@ class Compiler:
                 return self._applied(OPERATIONS["*"], [part(left), part(right)], "*")
             case Op("^", (base, Num(power) as exponent)) if power >= 0:
                 return self._applied(partial(pow, mod=modulus), [part(base), self.value(exponent)], "^")
+            case Op("^", (base, exponent)):
+                return self._power(part(base), exponent, modulus, live)
+            case Op("binom", (top, Num(k))) if 0 <= k <= _HIGHEST_BINOMIAL:
+                one: Expr = Num(1)
+                falling = reduce(partial(op, "*"), (op("-", top, Num(j)) for j in range(k)), one)
+                return part(op("if", op(">=", top, Num(0)), op("/", falling, Num(factorial(k))), Num(0)))
+            case Op("%", (dividend, Num(divisor))) if divisor and divisor % modulus == 0:
+                return part(dividend)
             case Op("/" | "//", (dividend, Num(divisor))) if 1 <= divisor * modulus <= LARGEST_MODULUS:
                 finer = self._remainder(dividend, divisor * modulus, live)
                 return self._applied(OPERATIONS["//"], [finer, number(divisor)], "//")
             case Op("if", (condition, then, otherwise)):
                 return select(circuit, self.holds(condition, live), part(then), part(otherwise))
         return gather(circuit, ((self._at_length(form), bit) for form, bit in self.value(expr, live).items()))
+
+    def _power(self, base: Value, exponent: Expr, modulus: int, live: bool) -> Value:
+        """The powers of a number repeat, from some exponent on."""
+        bases = [form.constant for form in base]
+        rows = [tuple(pow(b, k, modulus) for b in bases) for k in range(2 * modulus + 1)]
+        again = next(k for k, row in enumerate(rows) if row in rows[:k])
+        start = rows.index(rows[again])
+        raised = partial(pow, mod=modulus)
+        later = add(self.circuit, self._remainder(op("-", exponent, Num(start)), again - start, live), number(start))
+        found = self._applied(raised, [base, later], "^")
+        for k in range(start):
+            early = self._applied(raised, [base, number(k)], "^")
+            found = select(self.circuit, self.holds(op("==", exponent, Num(k)), live), early, found)
+        return found
 
     def _extreme(self, name: str, left: Value, right: Value, live: bool) -> Value:
         circuit, alternatives = self.circuit, []
@@ -159,6 +182,8 @@ class Compiler:
         )
 
     def _at_most_zero(self, form: Form, live: bool) -> Bit:
+        if (common := gcd(*(times for _, times in form.positions))) > 1 and not (form.above or form.below):
+            form = Form(-(-form.constant // common), tuple((name, k // common) for name, k in form.positions))
         if form.above or form.below or abs(form.constant) > FARTHEST or any(abs(k) > 1 for _, k in form.positions):
             form = self._at_length(form)
         if not form.positions:
@@ -253,24 +278,36 @@ class Compiler:
             return self._remainder(part, modulus, live) if modulus else self.value(part, live)
 
         summands: dict[str, Value] = defaultdict(lambda: number(0))
+        positions = number(0)
         for factor, term in _terms(expr, 1):
             if isinstance(term, Fold) and term.kind == "sum":
                 direction, summand = self._summand(term)
                 summands[direction] = plus(summands[direction], value(summand, True), factor)
+            elif modulus and isinstance(term, Name):
+                positions = add(circuit, positions, scale(circuit, self.value(term), factor))
             else:
                 total = plus(total, value(term, live), factor)
+        total = plus(total, gather(circuit, ((self._at_length(form), bit) for form, bit in positions.items())))
         for direction, steps in summands.items():
-            if self._counters is None:
-                raise OutOfReachError("it has a sum under nested quantifiers")
-            if modulus:
-                running, held = self._residues.running_sum(steps, modulus, prefix=direction == "prefix")
-            else:
-                counter = self._counters.counter(steps, prefix=direction == "prefix")
-                running, held = counter.running, counter.held
-            total = plus(
-                total, {f: self._settled(b, live) for f, b in held.items()} if direction == "whole" else running
-            )
+            total = plus(total, self._sum(steps, direction, live, modulus))
         return total
+
+    def _sum(self, steps: Value, direction: str, live: bool, modulus: int | None) -> Value:
+        """If a term is known only roughly, nothing is known of the sum."""
+        if self._counters is None:
+            raise OutOfReachError("it has a sum under nested quantifiers")
+        circuit, rough = self.circuit, [form for form in steps if form.above or form.below]
+        exact = gather(circuit, ((Form(0) if form in rough else form, bit) for form, bit in steps.items()))
+        if exact == number(0):
+            running = held = exact
+        elif modulus:
+            running, held = self._residues.running_sum(exact, modulus, prefix=direction == "prefix")
+        else:
+            counter = self._counters.counter(exact, prefix=direction == "prefix")
+            running, held = counter.running, counter.held
+        found = {form: self._settled(bit, live) for form, bit in held.items()} if direction == "whole" else running
+        is_lost = self._settled(self.machine.ever(circuit.any(steps[form] for form in rough), "rough term"), live)
+        return select(circuit, is_lost, {UNKNOWN: TRUE}, found)
 
     def _summand(self, fold: Fold) -> tuple[str, Expr]:
         moving_low, moving_high = HERE in free_names(fold.low), HERE in free_names(fold.high)

@@ -4,15 +4,20 @@ from smtcheck.algebra.moments import HERE
 from smtcheck.encoders.automaton.circuit import FALSE, Bit
 from smtcheck.encoders.automaton.tracks import ORIGIN, Tracks
 from smtcheck.encoders.automaton.values import UNKNOWN, Form, Value, add, gather, number, scale
-from smtcheck.errors import OutOfReachError
+from smtcheck.spec.syntax import Expr, Num
 
-LARGEST_MODULUS = 64
+LARGEST_MODULUS = 128
+
+
+def is_small_modulus(expr: Expr | None) -> bool:
+    return isinstance(expr, Num) and expr.value <= LARGEST_MODULUS
 
 
 class Residues:
     def __init__(self, tracks: Tracks) -> None:
         self._tracks, self._machine, self._circuit = tracks, tracks.machine, tracks.machine.circuit
         self._positions: dict[tuple[str, int], Value] = {}
+        self._distances: dict[tuple[str, int], Value] = {}
 
     def reduced(self, value: Value, modulus: int) -> Value:
         """The value modulo `modulus`. An alternative that is known only roughly has an unknown residue."""
@@ -21,16 +26,22 @@ class Residues:
             if form.above or form.below:
                 alternatives.append((UNKNOWN, bit))
                 continue
-            total = number(form.constant)
-            for name, times in form.positions:
-                total = add(circuit, total, scale(circuit, self._position(name, modulus), times))
+            total, positions = number(form.constant), {name: k % modulus for name, k in form.positions}
+            here = positions.pop(HERE, 0)
+            # A multiple of n - i needs one counter, where n and i would need one each.
+            anchor = next((name for name, times in positions.items() if here + times == modulus), ORIGIN)
+            if here:
+                total = add(circuit, total, scale(circuit, self._distance(anchor, modulus), here))
+            for name, times in positions.items():
+                if times and name != anchor:
+                    total = add(circuit, total, scale(circuit, self._position(name, modulus), times))
             alternatives += [(Form(part.constant % modulus), circuit.both(bit, own)) for part, own in total.items()]
         return gather(circuit, alternatives)
 
     def running_sum(self, summand: Value, modulus: int, prefix: bool) -> tuple[Value, Value]:
-        """A stream for the sum from i on, or up to i; and a value that, for the former, settles as the whole sum."""
-        if not all(form.is_number for form in summand):
-            raise OutOfReachError("it sums terms that are known only roughly")
+        """For a summand of plain numbers: a stream for the sum from i on, or up to i; and a value that, for the former,
+        settles as the whole sum.
+        """
         # The sum up to i is guessed at the start. It loses one term at each step, and must end as 0.
         registers, held = self._registers(modulus, None if prefix else FALSE)
         following = self._advance(registers, held, scale(self._circuit, summand, -1 if prefix else 1), modulus)
@@ -38,20 +49,21 @@ class Residues:
             self._machine.final.append(held[Form(0)])
         return held if prefix else following, held
 
-    def _position(self, name: str, modulus: int) -> Value:
-        """A stream for `HERE`. For another position, a guess that is checked when the machine gets there."""
-        if (name, modulus) not in self._positions:
-            circuit = self._circuit
+    def _distance(self, name: str, modulus: int) -> Value:
+        """The stream i less the position. It is guessed at the start, and must be 0 when the machine gets there."""
+        if (name, modulus) not in self._distances:
             registers, held = self._registers(modulus, None)
-            if name == HERE:
-                self._advance(registers, held, number(-1), modulus)
-                there, is_right = self._tracks.at(ORIGIN, 0), held[Form(0)]
-            else:
-                if self._tracks.markers[name][0] is not self._machine:
-                    raise OutOfReachError("it takes the remainder of a position under nested quantifiers")
-                here = self._position(HERE, modulus)
-                there, is_right = self._tracks.at(name, 0), circuit.any(circuit.both(here[k], held[k]) for k in held)
-            self._machine.rules.append(circuit.either(there ^ 1, is_right))
+            self._advance(registers, held, number(-1), modulus)
+            self._machine.rules.append(self._circuit.either(self._tracks.at(name, 0) ^ 1, held[Form(0)]))
+            self._distances[name, modulus] = held
+        return self._distances[name, modulus]
+
+    def _position(self, name: str, modulus: int) -> Value:
+        """A guess that is checked when the machine gets there."""
+        if (name, modulus) not in self._positions:
+            circuit, (_, held), here = self._circuit, self._registers(modulus, None), self._distance(ORIGIN, modulus)
+            is_right = circuit.any(circuit.both(here[k], held[k]) for k in held)
+            self._machine.rules.append(circuit.either(self._tracks.at(name, 0) ^ 1, is_right))
             self._positions[name, modulus] = held
         return self._positions[name, modulus]
 

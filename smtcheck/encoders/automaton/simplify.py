@@ -1,16 +1,17 @@
 """Rewrite an expression into an equal one that asks less of the compiler."""
 
-from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
-from functools import reduce
 from itertools import product
 
+from smtcheck.algebra.linear import ONE, linear, total, written
 from smtcheck.algebra.moments import as_polynomial
 from smtcheck.codes.evaluate import evaluate
 from smtcheck.errors import InputError, OutOfReachError
 from smtcheck.spec import limits
+from smtcheck.spec.lowering.values import N
 from smtcheck.spec.syntax import (
+    COMPARISONS,
     Agree,
     Apply,
     Expr,
@@ -30,7 +31,7 @@ from smtcheck.spec.syntax import (
 _WIDEST = 32  # terms that are written out
 _NARROW = 4  # a window up to this width is written out, even if it could slide
 _SIZE_LIMIT = 5_000
-_ONE = ""  # in a linear form, the name of the constant term
+_MOST_CASES = 16
 
 
 def with_constants(expr: Expr, n: int | None) -> Expr:
@@ -38,7 +39,7 @@ def with_constants(expr: Expr, n: int | None) -> Expr:
 
     What may be a position near the right end, or a polynomial weight, keeps its n: n - ceil(log2(n)) becomes n - 10.
     """
-    if not _reads_words(expr):
+    if not reads_words(expr):
         names = free_names(expr)
         if not names or (n is not None and names == {"n"} and any(map(_is_beyond_polynomials, walk(expr)))):
             with suppress(InputError):
@@ -51,11 +52,11 @@ def with_constants(expr: Expr, n: int | None) -> Expr:
 
 def has_part_to_fix(expr: Expr) -> bool:
     """Whether `with_constants` would do more at one length."""
-    parts = (node for node in walk(expr) if _may_be_beyond(node) and not _reads_words(node))
+    parts = (node for node in walk(expr) if _may_be_beyond(node) and not reads_words(node))
     return any(free_names(part) == {"n"} and _is_beyond_polynomials(part) for part in parts)
 
 
-def _reads_words(expr: Expr) -> bool:
+def reads_words(expr: Expr) -> bool:
     return any(isinstance(node, Symbol | Agree) for node in walk(expr))
 
 
@@ -78,19 +79,19 @@ def with_short_folds_written_out(expr: Expr, outer: frozenset[str] = frozenset()
     if not isinstance(expr, Fold):
         return map_children(expr, lambda child: with_short_folds_written_out(child, outer))
     moving = outer & free_names(expr)
-    if moving and (sliding := _as_sliding_window(expr, moving)):
-        return sliding
+    if _is_sliding_window(expr, moving):
+        return expr
     if (moving or _is_more_than_a_position(expr)) and (terms := _terms(expr)) is not None:
-        total = _sum(terms) if expr.kind == "sum" else op("and" if expr.kind == "all" else "or", *terms)
-        if fits(total, limits.UNFOLDED_NESTING, _SIZE_LIMIT):
-            return with_short_folds_written_out(with_constants(_collected(total), None), outer)
+        whole = total(terms) if expr.kind == "sum" else op("and" if expr.kind == "all" else "or", *terms)
+        if fits(whole, limits.UNFOLDED_NESTING, _SIZE_LIMIT):
+            return with_short_folds_written_out(with_constants(_collected(whole), None), outer)
     return map_children(expr, lambda child: with_short_folds_written_out(child, outer | {expr.variable}))
 
 
 def width(low: Expr, high: Expr) -> int | None:
     """How many values low..high has, if that is a constant."""
-    form = _linear(op("-", high, low))
-    return max(form.get(_ONE, 0) + 1, 0) if form is not None and form.keys() <= {_ONE} else None
+    form = linear(op("-", high, low))
+    return max(int(form.get(ONE, 0)) + 1, 0) if form.keys() <= {ONE} else None
 
 
 def _is_more_than_a_position(fold: Fold) -> bool:
@@ -119,46 +120,86 @@ def _choices(end: Expr, name: str) -> tuple[Expr, ...]:
     return end.args if isinstance(end, Op) and end.op == name else (end,)
 
 
-def _as_sliding_window(fold: Fold, moving: frozenset[str]) -> Fold | None:
+def _is_sliding_window(fold: Fold, moving: frozenset[str]) -> bool:
     """`all` or `any` over a wide window at the outer position, with a body that does not mention that position."""
-    nests = any(isinstance(node, Fold) for node in walk(fold.body))
-    if fold.kind == "sum" or nests or len(moving) > 1 or (width(fold.low, fold.high) or 0) <= _NARROW:
-        return None
-    (name,) = moving
-    for shift in (Num(0), Name(name)):
-        body = _collected(substitute(fold.body, fold.variable, op("-", Name(fold.variable), shift)))
-        if name not in free_names(body):
-            return replace(fold, low=op("+", fold.low, shift), high=op("+", fold.high, shift), body=body)
-    return None
-
-
-def _sum(terms: list[Expr]) -> Expr:
-    return reduce(lambda left, right: op("+", left, right), terms)
+    is_plain = not moving & free_names(fold.body) and not any(isinstance(node, Fold) for node in walk(fold.body))
+    return fold.kind != "sum" and is_plain and len(moving) == 1 and (width(fold.low, fold.high) or 0) > _NARROW
 
 
 def _collected(expr: Expr) -> Expr:
-    """With like terms collected in each linear part."""
-    if (form := _linear(expr)) is None:
-        return map_children(expr, _collected)
-    names = (Name(name) if k == 1 else op("*", Num(k), Name(name)) for name, k in form.items() if name != _ONE)
-    return _sum([*names, Num(form.get(_ONE, 0))])
+    """With like terms collected in each part that is linear in names."""
+    form = linear(expr)
+    is_linear = all(isinstance(part, Name) or part == ONE for part in form)
+    return written(form) if is_linear else map_children(expr, _collected)
 
 
-def _linear(expr: Expr) -> dict[str, int] | None:
-    """Each name's coefficient, unless it is zero."""
-    form, pending = Counter[str](), [(1, expr)]
-    while pending:
-        match pending.pop():
-            case factor, Num(value):
-                form[_ONE] += factor * value
-            case factor, Name(name):
-                form[name] += factor
-            case factor, Op("+" | "-" as sign, (left, right)):
-                pending += [(factor, left), (factor if sign == "+" else -factor, right)]
-            case factor, Op("neg", (operand,)):
-                pending.append((-factor, operand))
-            case factor, Op("*", (Num(times), operand)) | Op("*", (operand, Num(times))):
-                pending.append((factor * times, operand))
-            case _:
-                return None
-    return {name: k for name, k in sorted(form.items()) if k}
+def with_outer_symbols_apart(expr: Expr, alphabet: int, outer: frozenset[str] = frozenset()) -> Expr:
+    """An inner fold that reads a symbol at an outer position, as in counting inversions, splits by that symbol."""
+    if not isinstance(expr, Fold):
+        return map_children(expr, lambda child: with_outer_symbols_apart(child, alphabet, outer))
+    bound = {node.variable for node in walk(expr) if isinstance(node, Fold)}
+    plain = (node for node in walk(expr.body) if isinstance(node, Symbol) and node.sequence is None)
+    reads = list(dict.fromkeys(node for node in plain if free_names(node) & outer and not free_names(node) & bound))
+    if not reads or alphabet ** len(reads) > _MOST_CASES:
+        return map_children(expr, lambda child: with_outer_symbols_apart(child, alphabet, outer | {expr.variable}))
+    cases = (replace(expr, body=_replaced(expr.body, reads[0], Num(symbol))) for symbol in range(alphabet))
+    apart = (with_outer_symbols_apart(case, alphabet, outer) for case in cases)
+    return total([op("if", op("==", reads[0], Num(symbol)), case, Num(0)) for symbol, case in enumerate(apart)])
+
+
+def _replaced(expr: Expr, old: Expr, new: Expr) -> Expr:
+    return new if expr == old else map_children(expr, lambda child: _replaced(child, old, new))
+
+
+def within_the_word(expr: Expr) -> Expr:
+    """A sum, less the terms at either end that are 0 because they read only beyond the word."""
+    if not isinstance(expr, Fold) or expr.kind != "sum":
+        return expr
+    for _ in range(_WIDEST):
+        if _is_past_the_end(expr.high) and _reads_nothing(expr.body, expr.variable, expr.high):
+            expr = replace(expr, high=_collected(op("-", expr.high, ONE)))
+        elif _is_before_the_start(expr.low) and _reads_nothing(expr.body, expr.variable, expr.low):
+            expr = replace(expr, low=_collected(op("+", expr.low, ONE)))
+        else:
+            break
+    return expr
+
+
+def _is_past_the_end(index: Expr) -> bool:
+    return bool(width(op("+", N, ONE), index))
+
+
+def _is_before_the_start(index: Expr) -> bool:
+    return bool(width(index, Num(0)))
+
+
+def _reads_nothing(term: Expr, variable: str, value: Expr) -> bool:
+    """Whether the term is 0, whatever its weight, when the variable has this value."""
+
+    def with_zeros(expr: Expr) -> Expr:
+        match expr := expr if isinstance(expr, Fold) else map_children(expr, with_zeros):
+            case Symbol(_, None, index):
+                at = substitute(index, variable, value)
+                return Num(0) if _is_before_the_start(at) or _is_past_the_end(at) else expr
+            case Op("if", (_, then, otherwise)) if is_zero(then) and is_zero(otherwise):
+                return Num(0)
+        return expr
+
+    def is_zero(expr: Expr) -> bool:
+        return not linear(with_constants(expr, None))
+
+    return is_zero(with_zeros(term))
+
+
+def with_sequences_compared_in_passing(expr: Expr) -> Expr:
+    """A comparison of sequences at one position, such as n, is made there. Otherwise their values must be stored."""
+    if isinstance(expr, Fold):
+        return expr
+    if isinstance(expr, Op) and expr.op in COMPARISONS and not any(isinstance(node, Fold) for node in walk(expr)):
+        reads = [node for node in walk(expr) if isinstance(node, Symbol)]
+        at = reads[0].index if reads else N
+        if any(read.sequence for read in reads) and all(read.index == at for read in reads) and free_names(at) <= {"n"}:
+            for read in reads:
+                expr = _replaced(expr, read, replace(read, index=Name("#there")))
+            return Fold("any", "#there", at, at, expr)
+    return map_children(expr, with_sequences_compared_in_passing)

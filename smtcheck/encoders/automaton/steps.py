@@ -72,7 +72,7 @@ def _assume_equation(builder: Builder, condition: Expr) -> bool:
         if not moment.weight.degree and (modulus is None or not modulus.degree):
             return False
         words = tuple(sorted({node.word for node in walk(condition) if isinstance(node, Symbol)}))
-        builder.premises.add("a premise", words, difference, modulus)
+        builder.assume_multiple("a premise", words, difference, modulus)
     except OutOfReachError:
         return False
     return True

@@ -9,12 +9,13 @@ from smtcheck.algebra.agreement import Agreement
 from smtcheck.algebra.definedness import where_defined
 from smtcheck.algebra.lengths import Lengths
 from smtcheck.encoders.automaton.conditions import conditions_of
+from smtcheck.encoders.automaton.residues import is_small_modulus
 from smtcheck.encoders.automaton.system import Shape
 from smtcheck.errors import InputError, OutOfReachError
 from smtcheck.kernel.automaton import system_of
 from smtcheck.kernel.implications import IMPLICATIONS
 from smtcheck.solvers.invariant.abstraction import Abstraction
-from smtcheck.solvers.invariant.breaches import meets
+from smtcheck.solvers.invariant.breaches import meets, with_tracks
 from smtcheck.solvers.invariant.details import helpful_details
 from smtcheck.solvers.invariant.survivors import Survivor, shortest_survivor
 from smtcheck.spec.arithmetic import UndefinedError
@@ -22,10 +23,12 @@ from smtcheck.spec.model import ListBound, Statement
 
 LATEST_START = 64  # an argument for every n must take over by this length
 _CAPS = (7, 15, 31)
+_SHORTEST = (5, 9)
+_EXACT = ("by parts", "residues")  # implications that follow a check's difference itself, at a cost in states
 
 
 def first_shapes(statement: Statement, lengths: Lengths) -> Iterator[Shape]:
-    """A machine for every length, whose certificate many lengths can share, and then one for this length alone."""
+    """A machine for every length, whose certificate many lengths can share, and then one for these lengths alone."""
     is_list, code = isinstance(statement, ListBound), statement.code
     omitted = tuple(k for k, condition in enumerate(conditions_of(code)) if is_list or condition.is_residue)
     shape = Shape(_CAPS[0], words=min(_most_words(statement), 3), omitted=omitted)
@@ -33,6 +36,8 @@ def first_shapes(statement: Statement, lengths: Lengths) -> Iterator[Shape]:
         beyond = (n for n in range(lengths.least, LATEST_START + 1) if not where_defined(code, Lengths(n, True)))
         shape = replace(shape, shortest=next(beyond, shape.shortest))
     yield shape
+    if lengths.onwards and max(shape.shortest, _SHORTEST[0]) < lengths.least <= LATEST_START:
+        yield replace(shape, shortest=lengths.least)
     if not lengths.onwards and _length_may_help(statement, shape):
         yield replace(shape, length=lengths.least)
 
@@ -60,27 +65,86 @@ def alternatives(statement: Statement, shape: Shape) -> list[Shape]:
 
 
 def finer(latest: Abstraction, lengths: Lengths) -> Shape | None:
-    shape, most_words = latest.shape, _most_words(latest.statement)
     if not latest.survivors(latest.excluded(lengths)).satisfiable():
         return None  # the statement may have no value, and no machine can mend that
-    if shape.words < most_words:
-        return replace(shape, words=shape.words + 1)
-    if unmet := shape.omitted and survivor_of(latest, lengths).unmet:
-        return replace(shape, omitted=tuple(k for k in shape.omitted if k != unmet[0]))
-    for rule, agreement in product(IMPLICATIONS, latest.system.agreements):
-        if (use := (agreement.check, rule)) not in shape.implied and _breaks(
-            survivor_of(latest, lengths), agreement, rule
-        ):
-            return replace(shape, implied=(*shape.implied, use))
-    if more := helpful_details(latest.system.monitors, shape.details, survivor_of(latest, lengths).words, lengths):
-        return replace(shape, details=shape.details + more)
-    if shape.cap < _CAPS[-1] and latest.saturates():
-        return replace(shape, cap=_CAPS[_CAPS.index(shape.cap) + 1])
-    # Some survivors exist only among the shortest words, which can be left to an exact engine.
-    for shortest in (5,) if most_words else (5, 9):
-        if shape.shortest < shortest <= lengths.least and survivor_of(latest, lengths).length < shortest:
-            return replace(shape, shortest=shortest)
-    return None
+    shapes = (step(latest, lengths) for step in _STEPS)
+    return next((shape for shape in shapes if shape != latest.shape), None)
+
+
+def _more_words(latest: Abstraction, _: Lengths) -> Shape:
+    return replace(latest.shape, words=min(latest.shape.words + 1, _most_words(latest.statement)))
+
+
+def _what_is_broken(latest: Abstraction, lengths: Lengths) -> Shape:
+    """The checks that no profile speaks for, and a constraint. A fixed residue costs more than agreement does."""
+    shape = _with_implications(latest, lengths, latest.shape, last_resort=False)
+    conditions = conditions_of(latest.statement.code)
+    unmet = survivor_of(latest, lengths).unmet if shape.omitted else ()
+    wanted = [k for k in unmet if shape == latest.shape or not conditions[k].is_residue]
+    return replace(shape, omitted=tuple(k for k in shape.omitted if k not in wanted[:1]))
+
+
+def _exact_sums_under_constraints(latest: Abstraction, lengths: Lengths) -> Shape:
+    """A constraint often works by making a sum drift, which no profile shows."""
+    is_constrained = len(latest.shape.omitted) < len(conditions_of(latest.statement.code))
+    return _exact_sums(latest, lengths) if is_constrained and latest.statement.code.constraints else latest.shape
+
+
+def _more_detail(latest: Abstraction, lengths: Lengths) -> Shape:
+    tracks, details = with_tracks(latest.statement.code, survivor_of(latest, lengths).words), latest.shape.details
+    return replace(latest.shape, details=details + helpful_details(latest.system.monitors, details, tracks, lengths))
+
+
+def _higher_cap(latest: Abstraction, _: Lengths) -> Shape:
+    cap = next((cap for cap in _CAPS if cap > latest.shape.cap), None)
+    return replace(latest.shape, cap=cap) if cap and latest.saturates() else latest.shape
+
+
+def _later_start(latest: Abstraction, lengths: Lengths) -> Shape:
+    """Some survivors exist only among the shortest words, which can be left to an exact engine."""
+    for shortest in _SHORTEST[:1] if isinstance(latest.statement, ListBound) else _SHORTEST:
+        if latest.shape.shortest < shortest <= lengths.least and survivor_of(latest, lengths).length < shortest:
+            return replace(latest.shape, shortest=shortest)
+    return latest.shape
+
+
+def _exact_sums(latest: Abstraction, lengths: Lengths) -> Shape:
+    is_a_pair = len(latest.system.words) == 2
+    return _with_implications(latest, lengths, latest.shape, last_resort=True) if is_a_pair else latest.shape
+
+
+# Each gives the same shape if it has nothing to add. The first that has something decides.
+_STEPS = (
+    _more_words,
+    _what_is_broken,
+    _exact_sums_under_constraints,
+    _more_detail,
+    _higher_cap,
+    _later_start,
+    _exact_sums,
+)
+
+
+def _with_implications(latest: Abstraction, lengths: Lengths, shape: Shape, last_resort: bool) -> Shape:
+    """For each check, the first new implication that the surviving words break and that the machine can follow."""
+    served: set[int] = set()
+    for agreement, rule in product(latest.system.agreements, IMPLICATIONS):
+        name, use = agreement.code.checks[agreement.check].name, (agreement.check, rule)
+        has_profile = name not in latest.system.unused and not is_small_modulus(agreement.modulus)
+        if agreement.check in served or use in shape.implied or (has_profile and rule in _EXACT) != last_resort:
+            continue
+        wider = replace(shape, implied=tuple(sorted((*shape.implied, use))))
+        if _breaks(survivor_of(latest, lengths), agreement, rule) and _follows(latest.statement, wider, name):
+            shape = wider
+            served.add(agreement.check)
+    return shape
+
+
+def _follows(statement: Statement, shape: Shape, check: str) -> bool:
+    try:
+        return check not in system_of(statement, shape).left_out
+    except (OutOfReachError, RecursionError):
+        return False
 
 
 @lru_cache(maxsize=256)
