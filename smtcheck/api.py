@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import operator
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from itertools import zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
@@ -64,7 +65,15 @@ def check_observed(spec: Spec, questions: Plan, options: Options, out: PathLike 
     if out is not None and not os.fspath(out):
         raise InputError("the name of the run directory is empty")
     folder = None if out is None else Path(out)
-    return execute(spec, questions, options, folder, observer, lambda run: render_report(run, format="md"))
+    return execute(spec, questions, options, folder, observer, _own_report)
+
+
+def _own_report() -> Callable[[Run], str]:
+    """What writes report.md. The kernel has just accepted each result, so none is rechecked."""
+    from smtcheck.report import writer
+
+    write = writer("md")
+    return lambda run: write(run, lambda result: (result, Path(run.directory or "")))
 
 
 def assert_holds(
@@ -137,15 +146,31 @@ def render_report(run: Run | PathLike, *, format: str = "md", coq: bool = False)
 
     With `coq`, Coq is run now, and each result that it checks is shown with that as its evidence.
     """
-    from smtcheck.report import render
+    from smtcheck.jobs.acceptance import rechecked
+    from smtcheck.report import writer
 
     opened = run if isinstance(run, Run) else open_run(run)
-    text = render(opened, format)  # a wrong format is refused before Coq starts
+    write = writer(format)  # a wrong format is refused before Coq starts
     if coq:
         from smtcheck.jobs.with_coq import with_coq_evidence
 
-        return render(with_coq_evidence(opened, DEFAULT_TIMEOUT), format)
-    return text
+        opened = with_coq_evidence(opened, DEFAULT_TIMEOUT)
+    return write(opened, partial(rechecked, opened))
+
+
+def explain(run: Run | PathLike, *, claims: str | Iterable[str] = (), format: str = "md") -> str:
+    """Why each proved claim of a run, or of a run directory, holds: as md, or as a complete tex document.
+
+    The stored evidence is rechecked first. `EvidenceError` is raised if it is rejected.
+    """
+    from smtcheck.jobs.acceptance import verified
+    from smtcheck.report import explainer
+
+    write, directory = explainer(format), run.directory if isinstance(run, Run) else run
+    if directory is None:
+        raise InputError("the run has no directory, so it has no evidence to explain")
+    with verified(Path(directory), claims) as (standing, accepted):
+        return write(standing, accepted)
 
 
 def export(

@@ -1,6 +1,8 @@
 """Results, and the JSON that stores them."""
 
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
 from smtcheck.spec.limits import MIN_LENGTH
@@ -11,6 +13,8 @@ Verdict: TypeAlias = Literal["proved", "refuted", "witnessed", "absent", "unknow
 Evidence: TypeAlias = Literal["certificate", "witness", "enumeration", "solver"]
 # JSON with a "kind"; each kind has one checker in the kernel. File names in it are relative to the run directory.
 Certificate: TypeAlias = dict[str, Any]
+# For a stored result with a certificate: one that the kernel accepts, and its folder. Or it raises `EvidenceError`.
+Accepted: TypeAlias = Callable[["Result"], tuple["Result", Path]]
 
 
 @dataclass(frozen=True)

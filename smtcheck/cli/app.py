@@ -7,7 +7,7 @@ import typer
 
 from smtcheck.cli.check import check
 from smtcheck.cli.decode import decode
-from smtcheck.cli.documents import export, list_specs, report
+from smtcheck.cli.documents import explain, export, list_specs, report
 from smtcheck.cli.size import size
 from smtcheck.cli.tighten import tighten
 from smtcheck.cli.verify import verify
@@ -58,6 +58,7 @@ def smtcheck(
 _COMMANDS: dict[str, Callable[..., None]] = {
     "check": check,
     "verify": verify,
+    "explain": explain,
     "report": report,
     "export": export,
     "list": list_specs,

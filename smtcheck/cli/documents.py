@@ -1,4 +1,4 @@
-"""The commands that only write something out: `report`, `export` and `list`."""
+"""The commands that only write something out: `explain`, `report`, `export` and `list`."""
 
 import sys
 from pathlib import Path
@@ -9,8 +9,8 @@ import typer
 from smtcheck import api
 from smtcheck.cli.arguments import SpecArgument, load_and_warn
 from smtcheck.cli.options import SetOption
-from smtcheck.cli.output import emit, printable, warn
-from smtcheck.errors import InputError, OutOfReachError
+from smtcheck.cli.output import emit, printable, say, warn
+from smtcheck.errors import EvidenceError, InputError, OutOfReachError
 from smtcheck.spec.lengths import format_lengths
 from smtcheck.spec.loader import bundled_names
 from smtcheck.spec.model import Claim
@@ -19,6 +19,34 @@ from smtcheck.spec.restate import restate_claim
 Output = Annotated[
     Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write to this file instead of standard output.")
 ]
+
+
+def explain(
+    directory: Annotated[Path, typer.Argument(metavar="DIR", help="The folder in which `check` kept its results.")],
+    claim: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ID", help="Only this claim, or those that match. May be repeated."),
+    ] = None,
+    format: Annotated[
+        str, typer.Option("--format", metavar="NAME", help="md, or tex for a complete LaTeX document.")
+    ] = "md",
+    output: Output = None,
+) -> None:
+    """Write out why each proved claim holds, as a paper would.
+
+    The evidence is rechecked first, and nothing is written if it is rejected. A check with `-n all` gives the most to
+    say.
+
+    \b
+    Example: smtcheck explain smtcheck-runs/scn-1 --claim theorem1 --format tex -o proof.tex
+    """
+    try:
+        text = api.explain(directory, claims=claim or (), format=format)
+    except EvidenceError as cause:
+        say(printable(f"smtcheck: nothing is explained, since the evidence is rejected: {cause}"))
+        raise typer.Exit(1) from None
+    warn(api.open_run(directory).spec)
+    emit(text, output)
 
 
 def report(

@@ -54,8 +54,10 @@ def execute(
     options: Options,
     out: Path | None,
     observer: Observer,
-    markdown: Callable[[Run], str] | None = None,
+    reporter: Callable[[], Callable[[Run], str]] | None = None,
 ) -> Run:
+    """`reporter` loads what writes the report. That takes a moment, so it is done while the workers are busy."""
+    markdown = None
     with closing(_pool(options, observer)) as pool:
         pool.warm_up(len(questions))
         probe(questions)
@@ -74,6 +76,7 @@ def execute(
                         ledger.record(question, answer)
                         observer.answered(question, answer.result)
                     ledger.save_if_due()
+                    markdown = markdown or (reporter() if reporter else None)
             except BaseException:
                 pool.close()
                 with suppress(InputError):  # the first failure is the one to report
@@ -81,8 +84,8 @@ def execute(
                 raise
             pool.close()
             run = ledger.save()
-            if markdown is not None:
-                page = markdown(run).encode(errors="backslashreplace")
+            if reporter is not None:
+                page = (markdown or reporter())(run).encode(errors="backslashreplace")
                 with writing(folder):
                     write_whole(folder / REPORT, page)
             return run

@@ -22,6 +22,7 @@ _LAYOUT = {"display", "xmlns", "displaystyle", "scriptlevel", "movablelimits", "
 _LAYOUT |= {"stretchy", "fence", "form", "minsize", "maxsize", "linethickness", "mathvariant"}
 _ALPHABETS = {"script": "SCRIPT", "bold": "BOLD", "bold-italic": "BOLD ITALIC", "double-struck": "DOUBLE-STRUCK"}
 _RESPELT = {r"\\not\s*=": r"\\ne ", r"\\not\s*\\equiv": "≢", r"\\not\s*\\in\b": r"\\notin ", "<=": "≤", ">=": "≥"}
+_TALL = ("mfrac", "binom", "mtable", "numbers", "munderover")
 _ACCENTS = {"¯": "\u0304", "―": "\u0304", "^": "\u0302", "~": "\u0303"}
 RELATIONS = frozenset("=≠<>≤≥⩽⩾≡≢≈∼∈∉⊂⊆→↦⇒⟹⇔⟺∣")
 _OPERATIONS = frozenset([*"+−±×·⋅⊕∪∩∖⧵∧∨", "mod"])
@@ -54,7 +55,11 @@ def pieces(text: str) -> Iterator[str | Node]:
 
 def readable(text: str) -> str:
     r"""With each formula in plain characters: "$u_{i+1} \le 2n^2$" gives "u_(i+1) ≤ 2n^2"."""
-    return "".join(piece if isinstance(piece, str) else " ".join(_spelt(piece).split()) for piece in pieces(text))
+    return "".join(piece if isinstance(piece, str) else spelt(piece) for piece in pieces(text))
+
+
+def spelt(formula: Node) -> str:
+    return " ".join(_spelt(formula).split())
 
 
 @lru_cache(maxsize=4096)
@@ -123,6 +128,11 @@ def follows_value(before: Node | None) -> bool:
     return before is not None and (before.tag not in ("mo", "connective") or before.text in CLOSING | {"|", "!"})
 
 
+def is_tall(node: Node) -> bool:
+    """Whether brackets around it must grow."""
+    return node.tag in _TALL or any(map(is_tall, node.children[: 1 if node.tag.startswith(("msub", "msup")) else None]))
+
+
 def is_word(node: Node) -> bool:
     """Such as log or log_2, which needs a space to part it from the letters beside it."""
     base = node.children[0] if node.tag in ("msub", "msup", "msubsup", "munder") else node
@@ -134,8 +144,14 @@ def _spelt(node: Node, tight: bool = False) -> str:
     match node.tag, node.children:
         case "mspace", _:
             return " "
+        case "connective", _:
+            return f"{' ' * (node.text != ':')}{node.text} "
         case "mrow", children:
             return _row(children, tight)
+        case "fenced", children:
+            return _row(children, tight) + "}" * (children[0].text == "{")
+        case "mtable" | "numbers", lines:
+            return "; ".join(" ".join(_row(cell.children, tight) for cell in line.children) for line in lines)
         case "msqrt", children:
             return f"√{_group(Node('mrow', children=children), tight)}"
         case "mfrac", (top, bottom):

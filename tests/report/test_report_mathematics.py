@@ -5,9 +5,9 @@ from xml.etree import ElementTree
 
 import pytest
 
-from smtcheck.report.formats.html.mathematics import Notation
 from smtcheck.report.formats.html.mathml import formula, prose
 from smtcheck.report.latex import readable
+from smtcheck.report.notation import Notation
 from smtcheck.spec.parser import Vocabulary, parse_expression
 from smtcheck.spec.syntax import Fold, Name, Num, Table, op
 

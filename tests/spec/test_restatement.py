@@ -5,7 +5,7 @@ from dataclasses import fields
 import pytest
 from random_rules import rule_spec
 
-from smtcheck.report.formats.html.statements import code_of, statement_of
+from smtcheck.report.findings.statements import code_of, statement_of
 from smtcheck.spec import model
 from smtcheck.spec.channel_wording import restate_channel
 from smtcheck.spec.loader import bundled_names, load_spec

@@ -48,7 +48,7 @@ class Diagram:
         key = [f"{letter} {kind}" for letter, kind in MARKS.items() if any(letter in box.marks for box in boxes)]
         key += [f"{window_sign} the window"] * any(box.in_window for box in boxes)
         key += [f"{START} the window's start, which the receiver is told"] * any(box.text == START for box in boxes)
-        if any(line.kind == "difference" for line in lines):
+        if self.words and any(line.kind == "difference" for line in lines):
             left, right = (word.name for word in self.words[:2])
             pair = "" if any(line.label == "u_i" for line in lines) else f"({left}, {right})"
             key.append(f"u_i{pair} sums {left}[l] - {right}[l] over l >= i")

@@ -11,7 +11,7 @@ from smtcheck.results import Result, Witness
 from smtcheck.spec.model import Claim
 
 _WIDTH = 76
-_IN_WINDOW = "~"
+IN_WINDOW = "~"
 
 
 def draw_witness(claim: Claim, witness: Witness) -> str:
@@ -29,10 +29,10 @@ def drawn(diagram: Diagram, grids: int | None = None) -> str:
     """With all its grids, or only the first few."""
     diagram = replace(diagram, grids=diagram.grids[:grids])
     facts = [f"{label}: {readable(text) if label == CAVEAT else text}" for label, text in diagram.facts]
-    facts += [f"Key: {'; '.join(key)}"] if (key := diagram.key(_IN_WINDOW)) else []
+    facts += [f"Key: {'; '.join(key)}"] if (key := diagram.key(IN_WINDOW)) else []
     blocks = [
         [*wrapped(diagram.values, _WIDTH), *_spelt(diagram)],
-        *(block for grid in diagram.grids for block in _blocks(grid)),
+        *(block for grid in diagram.grids for block in grid_blocks(grid)),
         [line for fact in facts for line in wrapped(fact, _WIDTH)],
     ]
     gap = "\n\n" if diagram.grids else "\n"
@@ -50,12 +50,12 @@ def _spelt(diagram: Diagram) -> Iterator[str]:
             yield from (start, *wrapped(word.remark, _WIDTH, names + 3))
 
 
-def _blocks(grid: Grid) -> Iterator[list[str]]:
+def grid_blocks(grid: Grid) -> Iterator[list[str]]:
     """The grid's lines, in as many blocks as its width needs. A word's marks go on a line beneath it."""
     rows: list[tuple[str, list[str]]] = []
     for line in grid.lines:
         rows.append((line.label, [box.text for box in line.boxes]))
-        if any(marks := [box.marks or _IN_WINDOW * box.in_window for box in line.boxes]):
+        if any(marks := [box.marks or IN_WINDOW * box.in_window for box in line.boxes]):
             rows.append(("", marks))
     margin = max(len(label) for label, _ in rows) + 1
     widths = [max(map(len, column)) + 1 for column in zip(*(texts for _, texts in rows), strict=True)]

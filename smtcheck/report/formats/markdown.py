@@ -3,27 +3,32 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from smtcheck.report.figures.drawing import drawn
+from smtcheck.report.document import Block, Figures, Heading, Lines, Paragraph, Shown, Table, Text
+from smtcheck.report.figures.drawing import drawn, grid_blocks
 from smtcheck.report.findings import record
 from smtcheck.report.findings.conclusion import conclude
 from smtcheck.report.findings.matrix import Matrix, matrix_of
 from smtcheck.report.findings.notices import Notice, Section, sections_of
 from smtcheck.report.findings.outcomes import Outcome, outcomes_of, substance
-from smtcheck.report.latex import readable
+from smtcheck.report.latex import Node, readable, spelt
 from smtcheck.report.text import plain, wrapped
 from smtcheck.results import Run
 
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
+# What could be markup in a formula. An underscore after a letter cannot open emphasis, so u_j stays as it is.
+_MARKUP = re.compile(r"[\\`*$~#&]|<(?! )|(?<![^\W_])_|(?<=\])[(:]")
 _CODE_WIDTH = 100
 _FEW = 3
 
 
-def render(run: Run) -> str:
+def render(run: Run, proofs: Sequence[Block] = ()) -> str:
     outcomes, conclusion = outcomes_of(run), conclude(run)
     blocks = [f"# {_prose(record.title_of(run))}", f"**{_prose(conclusion.sentence)}**", _text(conclusion.details)]
     blocks += [f"**Warning.** {_text(warning)}" for warning in conclusion.warnings]
     for section in sections_of(run, outcomes):
         blocks += _section(section)
+    if proofs:
+        blocks += ["## Why it holds", *(_block(block, "###") for block in proofs)]
     if left_out := record.not_checked(run):
         blocks += ["## What is not checked", "\n".join(f"- {_item(_prose(text))}" for text in left_out)]
     if outcomes:
@@ -41,6 +46,38 @@ def render(run: Run) -> str:
     if outcomes:
         blocks += _results(outcomes)
     return "\n\n".join(filter(None, blocks)) + "\n"
+
+
+def render_paper(title: Text, blocks: Sequence[Block]) -> str:
+    return "\n\n".join([f"# {_inline(title)}", *(_block(block, "##") for block in blocks)]) + "\n"
+
+
+def _block(block: Block, marker: str) -> str:
+    match block:
+        case Heading(text):
+            return f"{marker} {_inline(text)}"
+        case Paragraph(text, lead):
+            return f"**{_text(lead)}.** {_inline(text)}".rstrip() if lead else _item(_inline(text))
+        case Lines(lines):
+            return "\n".join(f"- {_item(f'{_text(label)} {_inline(text)}'.lstrip())}" for label, text in lines)
+        case Table(headings, rows):
+            cells = ([re.sub(r"(?<!\\)\|", r"\|", _inline(text)) for text in row] for row in rows)
+            return "\n".join(f"| {' | '.join(line)} |" for line in (headings, ["---"] * len(headings), *cells))
+        case Figures(drawings):
+            parts = []
+            for caption, grids in drawings:
+                drawing = "\n\n".join("\n".join(map(str.rstrip, rows)) for grid in grids for rows in grid_blocks(grid))
+                parts += [_item(_inline(caption)), _code(drawing, as_is=True)]
+            return "\n\n".join(parts)
+
+
+def _inline(text: Text) -> str:
+    def piece(part: str | Node | Shown) -> str:
+        if isinstance(part, Shown):
+            return piece(part.formula) + (part.end or "")
+        return _text(part) if isinstance(part, str) else _MARKUP.sub(r"\\\g<0>", spelt(part))
+
+    return "".join(map(piece, text))
 
 
 def _text(text: str) -> str:

@@ -12,7 +12,7 @@ _GREEK = dict(
         strict=True,
     )
 )
-_MATH = {
+MATH = {
     **{letter: rf"\{name}" for letter, name in _GREEK.items()},
     **{sign: f"^{digit}" for digit, sign in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
     **{sign: f"_{digit}" for digit, sign in enumerate("₀₁₂₃₄₅₆₇₈₉")},
@@ -22,7 +22,7 @@ _MATH = {
 }
 _SYMBOLS = {
     **{sign: rf"\{sign}" for sign in "#$%&_{}"},
-    **{sign: rf"\ensuremath{{{math}}}" for sign, math in _MATH.items()},
+    **{sign: rf"\ensuremath{{{math}}}" for sign, math in MATH.items()},
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
     **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", '"': r"\texttt{\char34}"},
     # Braces stop ligatures such as -- and ?`, and stop \\ from reading [ or * as its own argument.

@@ -8,18 +8,28 @@ from collections.abc import Callable, Iterator, Sequence
 
 from markupsafe import Markup, escape
 
-from smtcheck.report.latex import CLOSING, OPENING, RELATIONS, Node, follows_value, is_word, pieces
-from smtcheck.report.text import plain
+from smtcheck.report.document import Shown, Text, quoted
+from smtcheck.report.latex import CLOSING, OPENING, RELATIONS, Node, follows_value, is_tall, is_word
 
 _LONGEST_UNBROKEN = 14  # symbols
-_TALL = ("mfrac", "binom", "mtable", "numbers", "munderover")
 _SIGNS = {"==": "=", "!=": "≠", "<=": "≤", ">=": "≥", "*": "·", "'": "′"}
 _THIN_SPACE = '<mspace width=".17em"/>'
 
 
 def prose(text: str) -> Markup:
     """A user's text on one line, with its $...$ set."""
-    return Markup().join(piece if isinstance(piece, str) else formula(piece) for piece in pieces(plain(text)))
+    return inline(quoted(text))
+
+
+def inline(text: Text) -> Markup:
+    return Markup().join(map(_piece, text))
+
+
+def _piece(piece: str | Node | Shown) -> str:
+    if not isinstance(piece, Shown):
+        return piece if isinstance(piece, str) else formula(piece)
+    shown = formula(piece.formula, display=True)
+    return shown if piece.end is None else Markup('<span class="premise">{}{}</span>').format(shown, piece.end)
 
 
 def typeset(text: str) -> Markup:
@@ -62,11 +72,6 @@ def _cut(parts: Sequence[tuple[Node, str]], ends: Callable[[Node], bool]) -> Ite
 
 def _size(node: Node) -> int:
     return len(node.text) + sum(map(_size, node.children))
-
-
-def is_tall(node: Node) -> bool:
-    """Whether brackets around it must grow."""
-    return node.tag in _TALL or any(map(is_tall, node.children[: 1 if node.tag.startswith(("msub", "msup")) else None]))
 
 
 def _written(nodes: Sequence[Node]) -> Iterator[str]:

@@ -1,28 +1,34 @@
 """The HTML report: one page with no script and nothing to fetch."""
 
+from collections.abc import Sequence
 from functools import partial
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
 
+from smtcheck.report.document import Block
 from smtcheck.report.figures.diagram import CAVEAT
 from smtcheck.report.figures.picture import picture_of
+from smtcheck.report.figures.step_errors import stated_trees
 from smtcheck.report.findings import record
 from smtcheck.report.findings.conclusion import conclude
+from smtcheck.report.findings.glossary import glossary_of
 from smtcheck.report.findings.matrix import LegendEntry, Mark, Matrix, matrix_of
 from smtcheck.report.findings.notices import EXAMPLES, reason_of, sections_of
 from smtcheck.report.findings.outcomes import Outcome, outcomes_of
-from smtcheck.report.formats.html.glossary import glossary_of
-from smtcheck.report.formats.html.mathml import prose, typeset
-from smtcheck.report.formats.html.statements import code_of, quoting, statement_of
+from smtcheck.report.findings.statements import code_of, statement_of, step_notation
+from smtcheck.report.formats.html.mathml import formula, inline, prose, typeset
 from smtcheck.report.latex import readable
 from smtcheck.report.text import LONGEST_SPELT, plain, sentence
 from smtcheck.results import Result, Run
-from smtcheck.spec.model import SEVERITIES
+from smtcheck.spec.model import SEVERITIES, Claim, Step
+from smtcheck.spec.printing import expression_text
+from smtcheck.spec.syntax import walk
 
 _MOST_FILES_NAMED = 8
 
 
-def render(run: Run) -> str:
+def render(run: Run, proofs: Sequence[Block] = ()) -> str:
     environment = Environment(
         loader=PackageLoader("smtcheck.report.formats.html"),
         autoescape=True,
@@ -33,7 +39,9 @@ def render(run: Run) -> str:
     environment.filters.update(
         prose=prose,
         typeset=typeset,
-        quoting=quoting,
+        inline=inline,
+        kind=lambda block: type(block).__name__,
+        quoting=_quoting,
         readable=readable,
         picture=picture_of,
         figures=lambda result, claim: record.figures([result], claim),
@@ -44,7 +52,7 @@ def render(run: Run) -> str:
     outcomes = outcomes_of(run)
     code, matrix, sections = code_of(run.spec), matrix_of(outcomes), sections_of(run, outcomes)
     statements = {outcome.claim.id: statement_of(outcome.claim) for outcome in outcomes}
-    formulas = "".join(line for passage in (code, *statements.values()) for _, lines in passage for line in lines)
+    formulas = [line for passage in (code, *statements.values()) for _, lines in passage for line in lines]
     environment.globals.update(
         statements=statements,
         anchors={outcome.claim.id: f"claim-{number}" for number, outcome in enumerate(outcomes, 1)},
@@ -56,6 +64,7 @@ def render(run: Run) -> str:
         conclusion=conclude(run),
         guesses=[plain(record.without_paths(run, notice)) for notice in run.spec.notices],
         code=code,
+        proofs=proofs,
         glossary=glossary_of(run.spec, [outcome.claim for outcome in outcomes], formulas),
         findings=[section for section in sections if section.title != EXAMPLES],
         examples=[section for section in sections if section.title == EXAMPLES],
@@ -69,6 +78,17 @@ def render(run: Run) -> str:
         untrusted=record.untrusted(run),
         command=record.recheck_command(run),
     )
+
+
+def _quoting(text: str, claim: Claim) -> Markup:
+    """A line under a counterexample. If it opens with a condition of the claim, that is set as in the statement."""
+    if isinstance(step := claim.statement, Step):
+        notation = step_notation(step)
+        for part in (node for tree in stated_trees(step) for node in walk(tree) if notation.is_condition(node)):
+            rest = text.removeprefix(expression_text(part))
+            if rest != text and (not rest or rest.startswith((" at ", ", "))):
+                return formula(notation.condition(part)) + typeset(rest)
+    return typeset(text)
 
 
 def _legend(matrix: Matrix) -> list[LegendEntry]:

@@ -9,8 +9,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from smtcheck.report.formats.html.mathml import is_tall
-from smtcheck.report.latex import Node
+from smtcheck.report.latex import Node, is_tall
 from smtcheck.report.text import plain
 from smtcheck.spec.syntax import Call, Digits, Expr, Fold, Name, Num, Op, Read, Table, children, is_condition
 
@@ -80,6 +79,9 @@ class Notation:
             return fenced(self.condition(expr), "[]")
         node, binding = self._value(expr)
         return node if binding >= level else fenced(node)
+
+    def factor(self, expr: Expr) -> Node:
+        return self.number(expr, _PRODUCT)
 
     def condition(self, expr: Expr, level: int = _LOOSE) -> Node:
         node, binding = self._truth(expr)

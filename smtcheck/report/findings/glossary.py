@@ -1,11 +1,10 @@
 """What the page's notation means. A page defines only what it uses."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
-from markupsafe import Markup
-
-from smtcheck.report.formats.html.mathml import prose
-from smtcheck.report.formats.html.statements import trees_in, trees_of
+from smtcheck.report.document import Shown, Text, quoted
+from smtcheck.report.findings.statements import trees_in, trees_of
+from smtcheck.report.latex import Node
 from smtcheck.spec.model import Claim, Spec, Step
 from smtcheck.spec.syntax import Call, Fold, Op, Read, walk
 
@@ -45,8 +44,9 @@ _SIGNS = {
 }
 
 
-def glossary_of(spec: Spec, claims: Sequence[Claim], page: str) -> list[tuple[Markup, Markup]]:
-    """`page` is the markup of the code and the statements, which shows the signs that were needed to set them."""
+def glossary_of(spec: Spec, claims: Sequence[Claim], lines: Iterable[Text]) -> list[tuple[Text, Text]]:
+    """The `lines` of the code and the statements show the signs that were needed to set them."""
+    page = [sign for line in lines for piece in line for sign in _signs(piece)]
     trees = [*trees_in([spec.code, spec.channels]), *(tree for claim in claims for tree in trees_of(claim.statement))]
     nodes = [node for tree in trees for node in walk(tree)]
     called = {node.name for node in nodes if isinstance(node, Call)}
@@ -58,7 +58,7 @@ def glossary_of(spec: Spec, claims: Sequence[Claim], page: str) -> list[tuple[Ma
         )
     if "∈" in page:
         entries.append(("$[a, b]$", "The integers from $a$ to $b$, and none if $b < a$."))
-    if page.count(">[<") > page.count("∈"):
+    if page.count("[") > page.count("∈"):
         entries.append(("$[P]$", "$1$ if the condition $P$ holds, and $0$ if it does not."))
     entries += [entry for name, entry in _SIGNS.items() if name in kinds | called]
     for name, (parameters, meaning) in _FUNCTIONS.items():
@@ -69,4 +69,11 @@ def glossary_of(spec: Spec, claims: Sequence[Claim], page: str) -> list[tuple[Ma
     if is_step and any(sequence.name in called for sequence in spec.code.sequences):
         name = next(sequence.name for sequence in spec.code.sequences if sequence.name in called)
         entries.append(("$s(w)_i$", f"A sequence $s$ of the code, such as {name}, computed from the word $w$."))
-    return [(prose(term), prose(meaning)) for term, meaning in entries]
+    return [(quoted(term), quoted(meaning)) for term, meaning in entries]
+
+
+def _signs(piece: str | Node | Shown) -> Iterator[str]:
+    if isinstance(piece, Shown):
+        yield from _signs(piece.formula)
+    elif isinstance(piece, Node):
+        yield from (piece.text, *(sign for child in piece.children for sign in _signs(child)))

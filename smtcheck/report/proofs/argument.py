@@ -1,0 +1,115 @@
+"""What an accepted invariant establishes, in the terms of a proof: the lemma's hypotheses, and the shapes of each u."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import accumulate
+from pathlib import Path
+
+from smtcheck.algebra.agreement import Agreement
+from smtcheck.algebra.facts import Facts, Profile
+from smtcheck.algebra.lengths import Lengths
+from smtcheck.codes.evaluate import Scope, evaluate
+from smtcheck.encoders.automaton.conditions import conditions_of
+from smtcheck.encoders.automaton.system import Shape, System
+from smtcheck.errors import OutOfReachError
+from smtcheck.kernel.implications import IMPLICATIONS
+from smtcheck.kernel.invariant import read_invariant
+from smtcheck.kernel.rules import excludes
+from smtcheck.report.proofs.formulas import signal_tree
+from smtcheck.report.proofs.shapes import Case, merged
+from smtcheck.spec.model import Code, Formula, ListBound, Statement, Word
+from smtcheck.spec.syntax import Expr, Num
+
+PAIR = ("x", "x'")
+
+
+@dataclass(frozen=True)
+class Signal:
+    """u_j sums `term`, which is written in i, from the j-th of the positions `first` to n + `beyond` to the last.
+
+    If `mirrored`, those positions are taken from right to left.
+    """
+
+    term: Expr
+    first: int
+    beyond: int
+    mirrored: bool
+
+    def sums(self, scope: Scope, words: Mapping[str, Word]) -> list[int]:
+        known, positions = {**scope, **words}, range(self.first, scope["n"] + self.beyond + 1)
+        terms = [evaluate(self.term, known | {"i": i}) for i in positions]
+        return list(accumulate(terms if self.mirrored else reversed(terms)))[::-1]
+
+
+@dataclass(frozen=True)
+class Argument:
+    """The lemma: at these lengths, among any `words` words that break `assumed`, some pair has one of the `shapes`."""
+
+    assumed: Statement  # with only the constraints, residues and checks that the lemma assumes
+    lengths: Lengths
+    words: int
+    shapes: tuple[tuple[Signal, Case], ...]
+    implied: tuple[tuple[str, Agreement], ...]  # each rule that draws a condition from a check, with what it needs
+    speaks_of_the_code: bool  # whether the statement says of any words that they agree
+
+    @property
+    def signals(self) -> list[Signal]:
+        return list(dict.fromkeys(signal for signal, _ in self.shapes))
+
+    @property
+    def agreed(self) -> list[int]:
+        """The checks, by number, on which the lemma's words agree."""
+        return sorted({each.check for _, agreement in self.implied for each in (agreement, *agreement.others)})
+
+
+def argument_of(statement: Statement, name: str, folder: Path, least: int) -> Argument:
+    """The kernel has accepted the file at the length `least`. The argument is for the longer ones too, if it can be."""
+    invariant, code = read_invariant(statement, name, folder), statement.code
+    shape, system, is_list = invariant.shape, invariant.system, isinstance(statement, ListBound)
+    found: dict[tuple[Signal, Facts], set[Profile]] = defaultdict(set)
+    for monitor, profiles in zip(system.monitors, invariant.excluded, strict=True):
+        if profiles:
+            names, moment = dict(zip(monitor.words, PAIR if is_list else monitor.words, strict=True)), monitor.moment
+            term = signal_tree(moment.signal, moment.first, names, code)
+            found[Signal(term, moment.first, moment.beyond, monitor.mirrored), monitor.facts].update(profiles)
+    lengths = Lengths(least, onwards=True)
+    if shape.length or not all(excludes(facts, p, lengths) for (_, facts), listed in found.items() for p in listed):
+        lengths = Lengths(least, onwards=False)
+    shapes = ((signal, case) for (signal, facts), listed in found.items() for case in merged(facts, listed, lengths))
+    words = len(statement.senders[-shape.words :]) if isinstance(statement, ListBound) else len(system.words)
+    argument = Argument(statement, lengths, words, tuple(shapes), _implied(system, shape), bool(system.agreements))
+    return replace(argument, assumed=replace(statement, code=_assumed(code, shape, argument.agreed)))
+
+
+def _implied(system: System, shape: Shape) -> tuple[tuple[str, Agreement], ...]:
+    used = ((rule, one) for number, rule in shape.implied for one in system.agreements if one.check == number)
+    return tuple((rule, _with_only_what_it_needs(agreement, rule)) for rule, agreement in used)
+
+
+def _with_only_what_it_needs(agreement: Agreement, rule: str) -> Agreement:
+    """A rule may draw on other checks than its own, and does if its condition changes without them."""
+    condition = IMPLICATIONS[rule](agreement) if agreement.others else None
+    for other in agreement.others:
+        fewer = replace(agreement, others=tuple(kept for kept in agreement.others if kept is not other))
+        with suppress(OutOfReachError):
+            agreement = fewer if IMPLICATIONS[rule](fewer) == condition else agreement
+    return agreement
+
+
+def _assumed(code: Code, shape: Shape, agreed: list[int]) -> Code:
+    """A check that is not assumed gets the modulus 1, so that it keeps its name and number."""
+    kept = [condition.code for k, condition in enumerate(conditions_of(code)) if k not in shape.omitted]
+    checks = (
+        check
+        if any(check in part.checks for part in kept)
+        else replace(check, residue=None, modulus=check.modulus if number in agreed else Formula(Num(1)))
+        for number, check in enumerate(code.checks)
+    )
+    return replace(
+        code,
+        exclude_constant=any(part.exclude_constant for part in kept),
+        constraints=tuple(constraint for part in kept for constraint in part.constraints),
+        checks=tuple(checks),
+    )

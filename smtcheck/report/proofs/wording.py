@@ -1,0 +1,171 @@
+"""Formulas about one signal: its congruences, its shapes, and the bounds that turn congruences into equations."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from smtcheck.algebra.facts import Congruence, Facts, Profile
+from smtcheck.algebra.lengths import Lengths, sign_throughout
+from smtcheck.algebra.polynomial import LENGTH, Polynomial, lift
+from smtcheck.kernel.rules import clock
+from smtcheck.kernel.rules.bound import bounds, exceeds, increment
+from smtcheck.report.document import Text, joined, math, say
+from smtcheck.report.latex import Node
+from smtcheck.report.notation import Notation, row, separated
+from smtcheck.report.proofs.formulas import polynomial_tree, times
+from smtcheck.report.proofs.shapes import Case
+from smtcheck.report.text import listed
+from smtcheck.spec.syntax import Name, Read, op
+
+_NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+
+
+class Inequality(NamedTuple):
+    """The left side of a congruence is at most the first term less the others, which come from `near_the_ends`."""
+
+    terms: tuple[Polynomial, ...]
+    near_the_ends: tuple[tuple[Polynomial, int], ...] = ()  # a position, and the most that |u| can be there
+
+    @property
+    def bound(self) -> Polynomial:
+        return self.terms[0] - sum(self.terms[1:], Polynomial())
+
+
+def inequality(facts: Facts, check: Congruence, profile: Profile, lengths: Lengths) -> Inequality:
+    """The plainest that keeps the left side below the modulus. The kernel has found that there is one."""
+    assert check.modulus is not None
+    candidates = _inequalities(facts, check, profile, lengths)
+    return next(found for found in candidates if exceeds(check.modulus, found.bound, lengths))
+
+
+def _inequalities(facts: Facts, check: Congruence, profile: Profile, lengths: Lengths) -> Iterator[Inequality]:
+    if check not in facts.congruences:
+        own = next(one for one in facts.clocks if check in one.congruences)
+        yield Inequality((clock.largest_difference(facts, own, check.weight, profile, lengths) or lift(0),))
+        return
+    change, peak, last = increment(check.weight), profile.peak, LENGTH + facts.extra
+    if peak is not None and (sign := sign_throughout(change, facts.extra, strict=False)):
+        start = peak if profile.total is None else min(abs(profile.total), peak)
+        crude = (change * sign).summed(1, last) * peak + check.weight.at(i=0).unsigned * start
+        yield Inequality((crude,))
+        left = [(lift(k + 1), most) for k in range(peak) if (most := start + facts.stride * k) < peak]
+        right = [(last - k, most) for k in range(peak) if (most := facts.stride * (k + 1)) < peak]
+        room = max(lengths.least + facts.extra, 0)  # no position may count for both ends
+        near = (*left[: max(room - len(right), 0)], *right[:room][::-1])
+        yield Inequality((crude, *(change.at(i=j) * (sign * (peak - most)) for j, most in near)), near)
+    yield from (Inequality((bound,)) for bound in bounds(facts, check.weight, profile, lengths))
+
+
+@dataclass(frozen=True)
+class Wording:
+    """Sets the formulas about one signal. `labels` has the number, such as (2), of each congruence."""
+
+    letter: str
+    lengths: Lengths
+    labels: Mapping[Congruence, str]
+
+    def say(self, template: str, **values: str | int | Node | Text) -> Text:
+        return say(template, u=Notation().name(self.letter), **values)
+
+    def polynomial(self, value: Polynomial, position: str = "j") -> Node:
+        return Notation().number(polynomial_tree(self.lengths.fix(value), position))
+
+    def weighted(self, weight: Polynomial, letter: str) -> Node:
+        term = times(polynomial_tree(self.lengths.fix(weight)), Read(Name(letter), Name("j")))
+        return row("∑", Notation().factor(term))
+
+    def left_side(self, check: Congruence, facts: Facts) -> Node:
+        """The difference between the two words' sums, up to its sign."""
+        if check not in facts.congruences:
+            return math("∑ (g(r_j) − g(r'_j))")
+        start, change = (self.lengths.fix(part) for part in (check.weight.at(i=0), increment(check.weight)))
+        first = Notation().number(times(polynomial_tree(start), Read(Name(self.letter), polynomial_tree(lift(1)))))
+        rest = self.weighted(change, self.letter)
+        return separated([first] * bool(start) + [rest] * bool(change), "+") if start or change else math("0")
+
+    def congruence(self, check: Congruence, facts: Facts) -> Text:
+        left = self.left_side(check, facts)
+        if check.modulus is None:
+            line = math("{left} = 0", left=left)
+        else:
+            line = row(left, "≡", math("0"), Notation().modulo(polynomial_tree(self.lengths.fix(check.modulus))))
+        where = say(", where $g(r) = {g}$", g=self.polynomial(check.weight, "r"))
+        return (line, *where * (check not in facts.congruences))
+
+    def shape(self, case: Case) -> Text:
+        limits, parts = dict(case.limits), []
+        if "changes" in limits:
+            parts.append(self.say("${u}$ " + sign_changes(limits["changes"])))
+        if "peak" in limits:
+            parts.append(self.say("$|{u}_j| ≤ {most}$", most=limits["peak"]))
+        if "mass" in limits:
+            parts.append(self.say("$∑ |{u}_j| ≤ {most}$", most=limits["mass"]))
+        if "turns" in limits:
+            sums = "if ${u}$ sums to $0$, the sequence of its suffix sums "
+            parts.append(self.say(sums + sign_changes(limits["turns"])))
+        parts += [self._values(case)] * bool(case.known)
+        return joined(parts, ", ", " and ") or self.say("any ${u}$")
+
+    def _values(self, case: Case) -> Text:
+        last = self.polynomial(LENGTH + case.facts.extra)
+        u, values = Notation().name(self.letter), sorted(case.values)
+        names = [math(_VALUES[name], u=u, last=last) for name in case.known]
+        level = "plateau" in case.known
+        flat = self.say("${u}_3 = ⋯ = {u}_{end}$, ", end=self.polynomial(LENGTH + case.facts.extra - 1)) * level
+        if len(values) == 1 and not any(values[0]):
+            return (*flat, separated([*names, math("0")], "="))
+        if len(names) > 1:
+            lists = ((any(value), separated(self.polynomial(lift(k)) for k in value)) for value in values)
+            options = joined(((math("±" * is_signed + "({v})", v=v),) for is_signed, v in lists), ", ", " or ")
+            return flat + say("$({names})$ is {options}", names=separated(names), options=options)
+        sizes = [size for (size,) in values]
+        if len(sizes) > 1 and sizes[0] <= 1 and sizes == list(range(sizes[0], sizes[-1] + 1)):
+            return (*flat, math("0 < " * sizes[0] + "|{name}| ≤ {most}", name=names[0], most=sizes[-1]))
+        options = joined(((math(str(size)),) for size in sizes), ", ", " or ")
+        return flat + say("$|{name}|$ is {options}", name=names[0], options=options)
+
+    def cited(self, case: Case) -> str:
+        return listed([self.labels[check] for check in self.checks(case)])
+
+    def checks(self, case: Case) -> list[Congruence]:
+        """In the order of their labels. An equation that the shape itself gives has none."""
+        return [check for check in self.labels if check in (case.checks(self.lengths) or ())]
+
+    def vanishing(self, case: Case) -> Text:
+        """Why the left side of each congruence that the case draws on is 0."""
+        checks, profile = self.checks(case), case.profiles[-1]
+        found = {c: inequality(case.facts, c, profile, self.lengths) for c in checks if c.modulus is not None}
+        if not found:
+            return ()
+        near = {j: most for each in found.values() for j, most in each.near_the_ends if j != lift(1)}
+        ends = (self.say("$|{u}_{j}| ≤ {most}$", j=self.polynomial(j), most=most) for j, most in near.items())
+        steps = "Since ${u}$ moves by at most ${stride}$ at a step, and steps to $0$ after its last place, {ends}. "
+        opening = self.say(steps, stride=case.facts.stride, ends=joined(ends, ", ", " and ")) * bool(near)
+        chains = joined(((self._chain(case.facts, check, each),) for check, each in found.items()), ", ", " and ")
+        labels = listed([self.labels[check] for check in found])
+        sides = "sides of {labels} are" if len(found) > 1 else "side of {labels} is"
+        return opening + say(
+            f"{'Hence' if near else 'Here'} {{chains}}, so the left {sides} $0$. ", chains=chains, labels=labels
+        )
+
+    def _chain(self, facts: Facts, check: Congruence, found: Inequality) -> Node:
+        assert check.modulus is not None
+        first, *others = (polynomial_tree(self.lengths.fix(term)) for term in found.terms)
+        for other in others:
+            first = op("-", first, other)
+        steps = dict.fromkeys([Notation().number(first), self.polynomial(found.bound)])
+        chain = "|{left}| ≤ {steps} < {modulus}"
+        left, modulus = self.left_side(check, facts), self.polynomial(check.modulus)
+        return math(chain, left=left, steps=separated(steps, "="), modulus=modulus)
+
+
+_VALUES = {"total": "{u}_1", "area": "∑ {u}_j", "second": "{u}_2", "plateau": "{u}_3", "last": "{u}_{last}"}
+
+
+def sign_changes(most: int) -> str:
+    often = {1: "once", 2: "twice"}.get(most, f"{in_words(most)} times")
+    return f"changes sign at most {often}" if most else "keeps one sign"
+
+
+def in_words(count: int) -> str:
+    return _NUMBERS[count] if count < len(_NUMBERS) else str(count)
