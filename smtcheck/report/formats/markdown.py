@@ -16,7 +16,7 @@ from smtcheck.results import Run
 
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 # What could be markup in a formula. An underscore after a letter cannot open emphasis, so u_j stays as it is.
-_MARKUP = re.compile(r"[\\`*$~#&]|<(?! )|(?<![^\W_])_|(?<=\])[(:]")
+_MARKUP = re.compile(r"[\\`*$~#&]|<(?! )|(?<![^\W_])_")
 _CODE_WIDTH = 100
 _FEW = 3
 
@@ -75,9 +75,14 @@ def _inline(text: Text) -> str:
     def piece(part: str | Node | Shown) -> str:
         if isinstance(part, Shown):
             return piece(part.formula) + (part.end or "")
-        return _text(part) if isinstance(part, str) else _MARKUP.sub(r"\\\g<0>", spelt(part))
+        return (
+            _text(part)
+            if isinstance(part, str)
+            else _MARKUP.sub(r"\\\g<0>", spelt(part).replace(" : ", ": ").replace(" , ", ", "))
+        )
 
-    return "".join(map(piece, text))
+    # A formula's square brackets could make a link only before a round one, or at the start of a line.
+    return re.sub(r"^\[|(?<=\])\(", r"\\\g<0>", "".join(map(piece, text)))
 
 
 def _text(text: str) -> str:

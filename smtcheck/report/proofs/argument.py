@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import accumulate
+from math import lcm
 from pathlib import Path
 
 from smtcheck.algebra.agreement import Agreement
-from smtcheck.algebra.facts import Facts, Profile
+from smtcheck.algebra.facts import Congruence, Facts, Profile
 from smtcheck.algebra.lengths import Lengths
 from smtcheck.codes.evaluate import Scope, evaluate
 from smtcheck.encoders.automaton.conditions import conditions_of
@@ -73,7 +74,8 @@ def argument_of(statement: Statement, name: str, folder: Path, least: int) -> Ar
         if profiles:
             names, moment = dict(zip(monitor.words, PAIR if is_list else monitor.words, strict=True)), monitor.moment
             term = signal_tree(moment.signal, moment.first, names, code)
-            found[Signal(term, moment.first, moment.beyond, monitor.mirrored), monitor.facts].update(profiles)
+            facts = replace(monitor.facts, congruences=tuple(map(_plainest, monitor.facts.congruences)))
+            found[Signal(term, moment.first, moment.beyond, monitor.mirrored), facts].update(profiles)
     lengths = Lengths(least, onwards=True)
     if shape.length or not all(excludes(facts, p, lengths) for (_, facts), listed in found.items() for p in listed):
         lengths = Lengths(least, onwards=False)
@@ -81,6 +83,14 @@ def argument_of(statement: Statement, name: str, folder: Path, least: int) -> Ar
     words = len(statement.senders[-shape.words :]) if isinstance(statement, ListBound) else len(system.words)
     argument = Argument(statement, lengths, words, tuple(shapes), _implied(system, shape), bool(system.agreements))
     return replace(argument, assumed=replace(statement, code=_assumed(code, shape, argument.agreed)))
+
+
+def _plainest(check: Congruence) -> Congruence:
+    """The same congruence, with whole weights that rise in the end."""
+    terms = check.weight.terms
+    factor = 1 if check.weight.is_integer_valued() else lcm(*(coefficient.denominator for _, coefficient in terms))
+    sign = -1 if terms and max(terms)[1] < 0 else 1
+    return Congruence(check.name, check.weight * (sign * factor), check.modulus and check.modulus * factor)
 
 
 def _implied(system: System, shape: Shape) -> tuple[tuple[str, Agreement], ...]:

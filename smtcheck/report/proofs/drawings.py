@@ -34,12 +34,12 @@ def shapes_drawn(
     which = (
         "each shape" if len(drawings) == len(names) > 1 else "the shape" if len(names) == 1 else "some of the shapes"
     )
-    sentences = [f"Here are words of {which}.", _key([grid for _, grids in drawings for grid in grids])] * bool(
+    sentences = [f"Here are words for {which}.", _key([grid for _, grids in drawings for grid in grids])] * bool(
         drawings
     )
     sentences += [f"A brief search among short words found none to draw for {listed(missing)}."] * bool(missing)
-    yield Paragraph((" ".join(filter(None, sentences)),))
     if drawings:
+        yield Paragraph((" ".join(filter(None, sentences)),))
         yield Figures(tuple(drawings))
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache, partial
 from itertools import combinations, islice, product
 from random import Random
 from typing import Any
@@ -42,7 +42,8 @@ def examples_of(argument: Argument) -> list[Example | None]:
     search, code, least = _Search(argument), argument.assumed.code, argument.lengths.least
     is_step = isinstance(argument.assumed, Step)
     start = 3 if is_step else next(n for n in range(3, _LONGEST) if code.alphabet**n >= _FEW_WORDS)
-    lengths = range(max(start, least), _LONGEST + 1) if argument.lengths.onwards else [least]
+    start = max(start, least) if least <= _LONGEST - _LENGTHS_TRIED else start
+    lengths = range(start, _LONGEST + 1) if argument.lengths.onwards else [least]
     with suppress(InputError, OutOfReachError):  # a formula need not have a value at lengths that are not claimed
         for n in islice((n for n in lengths if n <= _LONGEST and is_defined_for(code, n)), _LENGTHS_TRIED):
             if search.finishes_at(n):
@@ -51,7 +52,9 @@ def examples_of(argument: Argument) -> list[Example | None]:
 
 
 def signal_scope(code: Code, n: int) -> dict[str, Any]:
-    return base_scope(code, n) | {s.name: lambda w, name=s.name: word_scope(code, w)[name] for s in code.sequences}
+    """With each sequence as a function of a word, as in a step."""
+    scope_of = lru_cache(maxsize=8)(partial(word_scope, code))
+    return base_scope(code, n) | {s.name: lambda w, name=s.name: scope_of(w)[name] for s in code.sequences}
 
 
 class _Search:

@@ -4,12 +4,17 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import reduce
+from itertools import product
 from math import lcm
 
 from smtcheck.algebra.moments import HERE, as_polynomial, never_negative
 from smtcheck.algebra.polynomial import Polynomial
+from smtcheck.encoders.automaton.sequences import track_name, unfold_sequences
+from smtcheck.encoders.automaton.simplify import with_constants
+from smtcheck.encoders.automaton.strides import reads_backwards
 from smtcheck.errors import OutOfReachError
 from smtcheck.spec.functions import Lookup, Rounded
+from smtcheck.spec.lowering import lower_on_word
 from smtcheck.spec.model import Code
 from smtcheck.spec.syntax import (
     Apply,
@@ -25,9 +30,11 @@ from smtcheck.spec.syntax import (
     map_children,
     op,
     substitute,
+    walk,
 )
 
 _BOUND_NAMES = "lkmst"
+_NEARBY = (0, -1, 1)  # the distances from i at which a sequence is recognised
 
 
 def polynomial_tree(value: Polynomial, position: str = "j") -> Expr:
@@ -66,9 +73,30 @@ def _negated(expr: Expr) -> Expr | None:
 
 
 def signal_tree(signal: Expr, first: int, names: Mapping[str, str], code: Code) -> Expr:
-    """Equal to the signal at each position i from `first` on, with its words renamed."""
+    """Equal to the signal at each position i from `first` on, with its words renamed and its sequences named."""
+    sequences: dict[Expr, Expr] = {}
+    for sequence, word, shift in product(code.sequences, names, _NEARBY):
+        read = Symbol(word, sequence.name, op("+", Name(HERE), Num(shift)))
+        with suppress(OutOfReachError):
+            spelt = _tidied(with_constants(unfold_sequences(code, read), None), first, names, code)
+            if not isinstance(spelt, Read) and any(isinstance(node, Read) for node in walk(spelt)):
+                sequences.setdefault(spelt, _tidied(read, first, names, code))
+
+    def named(tree: Expr) -> Expr:
+        return sequences.get(tree) or map_children(tree, named)
+
+    return named(_tidied(signal, first, names, code))
+
+
+def _tidied(signal: Expr, first: int, names: Mapping[str, str], code: Code) -> Expr:
+    tracks = {track_name(sequence.name, word): (word, sequence) for sequence in code.sequences for word in names}
 
     def tidy(expr: Expr, depth: int) -> Expr:
+        if isinstance(expr, Symbol) and expr.word in tracks:
+            word, own = tracks[expr.word]
+            is_backwards = reads_backwards(lower_on_word(code, own.value, word))
+            index = op("-", op("+", Name("n"), Num(1)), expr.index) if is_backwards else expr.index
+            expr = Symbol(word, own.name, index)
         if isinstance(expr, Op) and not is_condition(expr):
             with suppress(OutOfReachError):
                 return polynomial_tree(as_polynomial(expr, first), "i")
@@ -91,6 +119,12 @@ def signal_tree(signal: Expr, first: int, names: Mapping[str, str], code: Code) 
                 return _plus(left, right)
             case Op("!=", (truth, Num(0))) if is_condition(truth) or truth == Num(1):
                 return truth
+            case Op("and", parts) if Num(1) in parts and all(
+                map(is_condition, kept := [p for p in parts if p != Num(1)])
+            ):
+                return op("and", *kept) if len(kept) > 1 else kept[0] if kept else Num(1)
+            case Op("or", (Op("<", (Name("n"), Num(0))), *cases)) if len(cases) > 1:
+                return op("or", *cases)
             case Op("if", (Num(1), then, _)):
                 return then
             case Apply(Lookup(table), args):

@@ -13,15 +13,15 @@ from smtcheck.report.proofs.implications import consequences
 from smtcheck.report.proofs.names import Names
 from smtcheck.report.proofs.rules import PROFILE_RULES
 from smtcheck.report.proofs.shapes import congruences_of
-from smtcheck.report.proofs.wording import Wording, in_words
+from smtcheck.report.proofs.wording import Wording, cited, in_words
 from smtcheck.report.text import listed
 from smtcheck.spec.model import Claim, ListBound, Step
-from smtcheck.spec.syntax import Fold
+from smtcheck.spec.syntax import Call, Fold, walk
 
 END: Text = (math("□"),)
-_FINITE = (
-    "can be tested by reading the words one position at a time with a finite memory, whatever their length. So there "
-    "are only finitely many cases to consider, and smtcheck has checked a proof that "
+_BY_MACHINE = (
+    "reads the words one position at a time, and keeps only a bounded amount of information about them, whatever "
+    "their length. That leaves finitely many cases, and smtcheck has checked every one."
 )
 
 
@@ -39,7 +39,7 @@ class Proof:
         argument, names = self._argument, self._names
         if not argument.shapes:
             yield from consequences(argument, names)
-            finite = f"All this {_FINITE}none of them occurs."
+            finite = f"This cannot happen. The proof is by machine. It {_BY_MACHINE}"
             yield Paragraph(joined([*self._hypotheses(), (finite,), apart, END]), "Proof")
             return
         for signal in argument.signals:
@@ -51,13 +51,10 @@ class Proof:
             ((name,), words.shape(case), (words.cited(case) or "itself",)) for name, (words, case) in shapes.items()
         )
         yield Table(("Shape", "Description", "Ruled out by"), tuple(rows))
-        if names.is_new("by machine"):
-            zeros = "Zeros are ignored in counting changes of sign. " * any(
-                "changes" in dict(c.limits) for _, c in argument.shapes
-            )
-            yield Paragraph(
-                (f"{zeros}The lemma is proved by machine. Its hypotheses and the shapes {_FINITE}covers them all.",)
-            )
+        has_signs = any("changes" in dict(case.limits) for _, case in argument.shapes)
+        notes = ["Zeros are ignored in counting changes of sign."] * (has_signs and names.is_new("zeros"))
+        notes += [f"The lemma is proved by machine. The proof {_BY_MACHINE}"] * names.is_new("by machine")
+        yield from [Paragraph((" ".join(notes),))] * bool(notes)
         if draws:
             yield from shapes_drawn(self._claim, argument, list(shapes), names.letters)
         for _, case in argument.shapes:
@@ -69,12 +66,16 @@ class Proof:
         if len(earlier) == len(shapes):
             yield Paragraph(joined([opening, apart, END]), "Proof of the theorem")
             return
+        if len(shapes) == 1:
+            ((words, case),) = shapes.values()
+            steps = [opening, PROFILE_RULES[case.rule].finish(words, case), ("That is a contradiction.",), apart, END]
+            yield Paragraph(joined(steps), "Proof of the theorem")
+            return
         yield Paragraph(opening, "Proof of the theorem")
         for name, (words, case) in shapes.items():
             if name not in earlier:
                 yield Paragraph(PROFILE_RULES[case.rule].finish(words, case), f"Shape {name}")
-        closing = "Each shape leads to a contradiction." if len(shapes) > 1 else "That is a contradiction."
-        yield Paragraph(joined([(closing,), apart, END]))
+        yield Paragraph(joined([("Each shape leads to a contradiction.",), apart, END]))
 
     def _congruences(self, signal: Signal) -> Iterator[Block]:
         """Define u, and number the congruences that its shapes need, unless an earlier proof has done so."""
@@ -92,7 +93,9 @@ class Proof:
             if label not in stated:
                 name = Notation().name(check.name)
                 source = (", if the words agree on ", name) if check.name in self._checks else (", by a premise",)
-                lines.append((label, (*words.congruence(check, facts[check]), *source, ".")))
+                lines.append(
+                    (label, (words.congruence(check, facts[check]), *source, ".", *words.legend(check, facts[check])))
+                )
         at = say(" at $n = {n}$", n=lengths.least) * (not lengths.onwards)
         gives = ("Summation by parts gives", *at, ":") * bool(lines)
         if text := joined([() if is_defined else self._definition(signal), gives]):
@@ -107,16 +110,20 @@ class Proof:
         )
         total = notation.number(Fold("sum", "i", polynomial_tree(low), polynomial_tree(high), signal.term))
         formula = Shown(math("{u}_j = {total}", u=notation.name(self._names.letter(signal)), total=total))
-        text = "For two words $x$ and $x'$, let" if self._is_list else "Let"
+        text = "For two words $x$ and $x'$, let" if self._is_list and self._names.is_new("pair") else "Let"
         text += " {formula}, where $1 ≤ j ≤ {size}$" + ", so that $j$ counts from the right" * signal.mirrored + "."
+        sequences = {sequence.name for sequence in self._claim.statement.code.sequences}
+        if any(isinstance(node, Call) and node.name in sequences for node in walk(signal.term)):
+            text += " A sequence is computed from the word in its brackets." * self._names.is_new("sequences")
         text += " A sum with no limits runs over all such $j$." * self._names.is_new("sums")
         return say(text, formula=(formula,), size=notation.number(polynomial_tree(last + 1 - signal.first)))
 
     def _lemma(self) -> Paragraph:
-        letters = joined((words.say("${u}$") for words in self._wordings.values()), ", ", " or ")
+        letters = joined((words.say("${u}$") for words in self._wordings.values()), ", ", " and ")
         some = " for some two of them, $x$ and $x'$," * (self._is_list and self._argument.words > 2)
         shapes = "one of these shapes" if len(self._argument.shapes) > 1 else "this shape"
-        conclusion = say(f"Then{some} the sequence {{letters}} is not zero, and has {shapes}.", letters=letters)
+        which = "one of the sequences" if len(self._wordings) > 1 else "the sequence"
+        conclusion = say(f"Then{some} {which} {{letters}} is not zero, and has {shapes}.", letters=letters)
         return Paragraph(joined([*self._hypotheses(), conclusion]), "Lemma")
 
     def _hypotheses(self) -> Iterator[Text]:
@@ -139,7 +146,7 @@ class Proof:
 
     def _of_a_step(self, step: Step) -> Iterator[Text]:
         labels = [label for w in self._wordings.values() for c, label in w.labels.items() if c.name not in self._checks]
-        others = f", except perhaps for {listed(labels)}" * bool(labels)
+        others = f", except perhaps for {cited(labels)}" * bool(labels)
         yield (f"Suppose that the premises hold{others}{', and that the conclusion fails' * bool(step.conclusion)}.",)
         if step.code != self._claim.statement.code and self._argument.speaks_of_the_code:
             assumed = self._of_the_code()
@@ -163,9 +170,7 @@ class Proof:
         which = f"Any {in_words(count)}" if is_more else "The"
         pair = "some two of them have" if self._is_list and count > 2 else "they have"
         shapes = "one of its shapes" if len(self._argument.shapes) > 1 else "its shape"
-        labels = sorted(
-            (label for w in self._wordings.values() for label in w.labels.values()), key=lambda s: (len(s), s)
-        )
-        also = f", and satisfy {listed(labels)}" * bool(labels)
+        labels = [label for words in self._wordings.values() for label in words.labels.values()]
+        also = f", and satisfy {cited(labels)}" * bool(labels)
         text = f"{which} words of a counterexample meet the hypotheses of the lemma. So {pair} {shapes}{also}."
         return say(f"Let {{lengths}}. {text}", lengths=self._lengths)

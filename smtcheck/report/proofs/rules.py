@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from smtcheck.algebra.lengths import Lengths
-from smtcheck.algebra.polynomial import Polynomial, lift
+from smtcheck.algebra.polynomial import lift
 from smtcheck.kernel.rules import RULES
 from smtcheck.kernel.rules.bound import increment
+from smtcheck.kernel.rules.moment import spans
 from smtcheck.report.document import Text, joined, math, say
 from smtcheck.report.notation import separated
 from smtcheck.report.proofs.shapes import Case
@@ -38,9 +38,9 @@ def _one_sign(words: Wording, case: Case) -> Text:
 
 
 def _equations(words: Wording, case: Case) -> Text:
-    """Such as "(2), (3) and ∑ u_j = 0"."""
-    own = [words.say("$∑ {u}_j = 0$")] * (len(case.checks(words.lengths) or ()) > len(words.checks(case)))
-    return joined([*own, *((words.labels[check],) for check in words.checks(case))], ", ", " and ")
+    """Such as "(2) and (3), with ∑ u_j = 0"."""
+    own = words.say("$∑ {u}_j = 0$") * (len(case.checks(words.lengths) or ()) > len(words.checks(case)))
+    return joined([(words.cited(case),) * bool(words.checks(case)), own], ", with ")
 
 
 def _moment(words: Wording, case: Case) -> Text:
@@ -78,19 +78,29 @@ def _summing_again(words: Wording, case: Case) -> Text:
 
 
 def _clock(words: Wording, case: Case) -> Text:
+    changes, lengths = dict(case.limits)["changes"], words.lengths
+    rows = [increment(c.weight) if c not in case.facts.congruences else None for c in words.checks(case)]
+    sums_to_zero = len(case.checks(lengths) or ()) > sum(row is not None for row in rows)
+    known = (lift(1),) * sums_to_zero + tuple(row for row in rows if row is not None)
+    if spans(known, changes, lengths):
+        finish = "The moment rule gives $U = 0$"
+    elif changes:
+        finish = (
+            "One of these weights is strictly monotone, so less some constant it changes sign just where $U$ does. "
+            "That gives a sum of $0$ whose terms have one sign, so $U = 0$"
+        )
+    else:
+        finish = "In one of these sums the terms all have one sign, so $U = 0$"
     return words.vanishing(case) + words.say(
-        "The nonzero $r_j − r'_j$ are the nonzero ${u}_j$, up to their order and a common sign, so $U$ "
-        + sign_changes(dict(case.limits)["changes"])
-        + ". By {equations} it is orthogonal to {rows}. Some combination of "
-        "these has the sign of $U_k$ at each level $k$, so $U = 0$, and ${u} = 0$.",
+        ("Since ${u}_1 = 0$, the" if case.profiles[-1].total == 0 else "The")
+        + " nonzero $r_i − r'_i$ are the nonzero ${u}_j$, up to their order and a common sign. So $U$ "
+        + sign_changes(changes)
+        + ", and $∑_k U_k = ±∑ {u}_j$. From {equations}, ${sums} = 0$. "
+        + finish
+        + ", and so ${u} = 0$.",
         equations=_equations(words, case),
-        rows=joined(((words.polynomial(c, "k"),) for c in _rows_on_levels(case, words.lengths)), ", ", " and "),
+        sums=separated((words.weighted(row, "U", "k") for row in known), "="),
     )
-
-
-def _rows_on_levels(case: Case, lengths: Lengths) -> list[Polynomial]:
-    clocked = {check for one in case.facts.clocks for check in one.congruences}
-    return list(dict.fromkeys(increment(c.weight) if c in clocked else lift(1) for c in case.checks(lengths) or ()))
 
 
 _MOMENT_RULE = (
@@ -101,10 +111,10 @@ _MOMENT_RULE = (
 )
 _LEVELS = (
     "Levels",
-    "Let $r$ and $r'$ be the running sums that a check reads on the two words. They never fall. Say that position $j$ "
-    "has the level $k$ if $k$ lies above the smaller of $r_j$ and $r'_j$, and not above the larger. Let $U_k$ count "
-    "the positions with the level $k$, each with the sign of $r_j − r'_j$. Then "
-    "$∑ (g(r_j) − g(r'_j)) = ∑_k (g(k) − g(k − 1)) U_k$. Where two positions have opposite signs, the levels of the "
+    "Let $r$ and $r'$ be the running sums that a check reads on the two words. They never fall. Say that position $i$ "
+    "has the level $k$ if $k$ lies above the smaller of $r_i$ and $r'_i$, and not above the larger. Let $U_k$ count "
+    "the positions with the level $k$, each with the sign of $r_i − r'_i$. Then "
+    "$∑_i (g(r_i) − g(r'_i)) = ∑_k (g(k) − g(k − 1)) U_k$. Where two positions have opposite signs, the levels of the "
     "earlier lie below those of the later. So nothing cancels, and $U$ changes sign just as often as $r − r'$.",
 )
 

@@ -21,7 +21,7 @@ from smtcheck.spec.model import Claim, Length, Redundancy
 
 _MOST_DRAWN = 20  # in a document with more claims, the search for words to draw would take most of the time
 _MOST_IN_A_REPORT = 3
-_LISTS = ("Checks", "Definitions", "Sequences", "Every codeword meets")
+_LISTS = ("Checks", "Definitions", "Every codeword meets")
 _BY_SEARCH = (
     "There is no short argument to give. A search has ruled out every counterexample at each of these lengths, and "
     "smtcheck has checked its record, which is too long to read. A check with -n all looks for an argument."
@@ -35,10 +35,12 @@ def paper(run: Run, accepted: Accepted) -> tuple[Text, list[Block]]:
     blocks: list[Block] = [Paragraph((warning,), "Warning") for warning in record.warnings_of(run)]
     blocks.append(Heading(("The code",)))
     for label, lines in code:
-        if label in _LISTS and len(lines) > 1:
+        if label == "Sequences":
+            blocks.append(Paragraph((*joined(lines[:-1], "; "), ". ", *lines[-1]), label))
+        elif label in _LISTS and len(lines) > 1:
             blocks += [Paragraph((), label), Lines(tuple(("", line) for line in lines))]
         else:
-            blocks.append(Paragraph(joined(lines), label))
+            blocks.append(Paragraph(joined(lines) + (".",) * (label in _LISTS), label))
     shown = [line for passage in (code, *map(statement_of, claims)) for _, lines in passage for line in lines]
     if glossary := glossary_of(run.spec, claims, shown):
         blocks.append(Paragraph(joined((*term, ": ", *meaning) for term, meaning in glossary), "Notation"))

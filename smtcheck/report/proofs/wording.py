@@ -1,12 +1,12 @@
 """Formulas about one signal: its congruences, its shapes, and the bounds that turn congruences into equations."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from smtcheck.algebra.facts import Congruence, Facts, Profile
 from smtcheck.algebra.lengths import Lengths, sign_throughout
-from smtcheck.algebra.polynomial import LENGTH, Polynomial, lift
+from smtcheck.algebra.polynomial import LENGTH, POSITION, Polynomial, lift
 from smtcheck.kernel.rules import clock
 from smtcheck.kernel.rules.bound import bounds, exceeds, increment
 from smtcheck.report.document import Text, joined, math, say
@@ -15,7 +15,7 @@ from smtcheck.report.notation import Notation, row, separated
 from smtcheck.report.proofs.formulas import polynomial_tree, times
 from smtcheck.report.proofs.shapes import Case
 from smtcheck.report.text import listed
-from smtcheck.spec.syntax import Name, Read, op
+from smtcheck.spec.syntax import Name, Num, Read, op
 
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 
@@ -70,27 +70,32 @@ class Wording:
     def polynomial(self, value: Polynomial, position: str = "j") -> Node:
         return Notation().number(polynomial_tree(self.lengths.fix(value), position))
 
-    def weighted(self, weight: Polynomial, letter: str) -> Node:
-        term = times(polynomial_tree(self.lengths.fix(weight)), Read(Name(letter), Name("j")))
-        return row("∑", Notation().factor(term))
+    def weighted(self, weight: Polynomial, letter: str, position: str = "j") -> Node:
+        term = times(polynomial_tree(self.lengths.fix(weight), position), Read(Name(letter), Name(position)))
+        return row(math("∑" if position == "j" else f"∑_{position}"), Notation().factor(term))
 
     def left_side(self, check: Congruence, facts: Facts) -> Node:
         """The difference between the two words' sums, up to its sign."""
         if check not in facts.congruences:
-            return math("∑ (g(r_j) − g(r'_j))")
+            return math("∑_i (g(r_i) − g(r'_i))")
         start, change = (self.lengths.fix(part) for part in (check.weight.at(i=0), increment(check.weight)))
-        first = Notation().number(times(polynomial_tree(start), Read(Name(self.letter), polynomial_tree(lift(1)))))
+        is_negative = all(coefficient < 0 for _, coefficient in start.terms)
+        factor = op("neg", polynomial_tree(start * -1)) if is_negative else polynomial_tree(start)
+        first = Notation().number(times(factor, Read(Name(self.letter), Num(1))))
         rest = self.weighted(change, self.letter)
         return separated([first] * bool(start) + [rest] * bool(change), "+") if start or change else math("0")
 
-    def congruence(self, check: Congruence, facts: Facts) -> Text:
+    def congruence(self, check: Congruence, facts: Facts) -> Node:
         left = self.left_side(check, facts)
         if check.modulus is None:
-            line = math("{left} = 0", left=left)
-        else:
-            line = row(left, "≡", math("0"), Notation().modulo(polynomial_tree(self.lengths.fix(check.modulus))))
-        where = say(", where $g(r) = {g}$", g=self.polynomial(check.weight, "r"))
-        return (line, *where * (check not in facts.congruences))
+            return math("{left} = 0", left=left)
+        return row(left, "≡", math("0"), Notation().modulo(polynomial_tree(self.lengths.fix(check.modulus))))
+
+    def legend(self, check: Congruence, facts: Facts) -> Text:
+        if check in facts.congruences:
+            return ()
+        text = " Here $g(r) = {g}$, and $r_i$ and $r'_i$ run through the running sums that it reads on the two words."
+        return say(text, g=self.polynomial(check.weight, "r"))
 
     def shape(self, case: Case) -> Text:
         limits, parts = dict(case.limits), []
@@ -122,10 +127,10 @@ class Wording:
         if len(sizes) > 1 and sizes[0] <= 1 and sizes == list(range(sizes[0], sizes[-1] + 1)):
             return (*flat, math("0 < " * sizes[0] + "|{name}| ≤ {most}", name=names[0], most=sizes[-1]))
         options = joined(((math(str(size)),) for size in sizes), ", ", " or ")
-        return flat + say("$|{name}|$ is {options}", name=names[0], options=options)
+        return flat + say("$|{name}|$ = {options}", name=names[0], options=options)
 
     def cited(self, case: Case) -> str:
-        return listed([self.labels[check] for check in self.checks(case)])
+        return cited(self.labels[check] for check in self.checks(case))
 
     def checks(self, case: Case) -> list[Congruence]:
         """In the order of their labels. An equation that the shape itself gives has none."""
@@ -139,13 +144,16 @@ class Wording:
             return ()
         near = {j: most for each in found.values() for j, most in each.near_the_ends if j != lift(1)}
         ends = (self.say("$|{u}_{j}| ≤ {most}$", j=self.polynomial(j), most=most) for j, most in near.items())
-        steps = "Since ${u}$ moves by at most ${stride}$ at a step, and steps to $0$ after its last place, {ends}. "
+        steps = "Each term of the sum that defines ${u}$ is at most ${stride}$ in size, so {ends}. "
         opening = self.say(steps, stride=case.facts.stride, ends=joined(ends, ", ", " and ")) * bool(near)
+        for own in (one for one in case.facts.clocks if set(one.congruences) & set(found)):
+            levels = "The $i$-th position has at most ${peak}$ levels, and none above ${top}$. "
+            opening += say(levels, peak=profile.peak or 0, top=self.polynomial(POSITION * own.rise, "i"))
         chains = joined(((self._chain(case.facts, check, each),) for check, each in found.items()), ", ", " and ")
-        labels = listed([self.labels[check] for check in found])
+        labels = cited(self.labels[check] for check in found)
         sides = "sides of {labels} are" if len(found) > 1 else "side of {labels} is"
         return opening + say(
-            f"{'Hence' if near else 'Here'} {{chains}}, so the left {sides} $0$. ", chains=chains, labels=labels
+            f"{'Hence' if opening else 'Here'} {{chains}}, so the left {sides} $0$. ", chains=chains, labels=labels
         )
 
     def _chain(self, facts: Facts, check: Congruence, found: Inequality) -> Node:
@@ -165,6 +173,14 @@ _VALUES = {"total": "{u}_1", "area": "∑ {u}_j", "second": "{u}_2", "plateau": 
 def sign_changes(most: int) -> str:
     often = {1: "once", 2: "twice"}.get(most, f"{in_words(most)} times")
     return f"changes sign at most {often}" if most else "keeps one sign"
+
+
+def cited(labels: Iterable[str]) -> str:
+    """Such as "(1) and (3)", or "(1) to (4)"."""
+    numbers = sorted(int(label.strip("()")) for label in labels)
+    if len(numbers) > 2 and numbers == list(range(numbers[0], numbers[-1] + 1)):
+        return f"({numbers[0]}) to ({numbers[-1]})"
+    return listed([f"({number})" for number in numbers])
 
 
 def in_words(count: int) -> str:
