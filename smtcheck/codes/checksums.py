@@ -83,6 +83,7 @@ def checksums(code: Code, word: Word) -> tuple[int, ...]:
     return tuple(checksum(code, check, word, scope) for check in code.checks)
 
 
+@lru_cache(maxsize=64)  # a witness is tried and then checked
 def residues(code: Code, word: Word) -> tuple[int, ...]:
     """Which code of the family the word lies in."""
     pairs = zip(checksums(code, word), moduli(code, len(word)), strict=True)

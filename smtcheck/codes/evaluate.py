@@ -1,7 +1,6 @@
 """The plain evaluator. It reads expressions as parsed, so it shares no rewriting with the encoders."""
 
 from collections.abc import Callable, Mapping
-from functools import cache
 from itertools import groupby
 from typing import Any, TypeAlias
 
@@ -26,7 +25,19 @@ class Lazy:
     """A definition without parameters: evaluated when first used, so a premise may guard it."""
 
     def __init__(self, compute: Callable[[], Any]) -> None:
-        self.get = cache(compute)
+        self.get = _remembering(compute)
+
+
+def _remembering(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Scopes are made by the thousand, and `functools.cache` takes ten times as long to set up."""
+    known: dict[tuple[Any, ...], Any] = {}
+
+    def remembered(*args: Any) -> Any:
+        if args not in known:
+            known[args] = function(*args)
+        return known[args]
+
+    return remembered
 
 
 def value_of(formula: Formula, scope: Scope) -> int:
@@ -43,7 +54,7 @@ def defined(definition: Definition, scope: Scope) -> Any:
     def apply(*args: Any) -> Any:
         return evaluate(definition.body.tree, {**scope, **dict(zip(definition.parameters, args, strict=True))})
 
-    return cache(apply) if definition.parameters else Lazy(apply)
+    return _remembering(apply) if definition.parameters else Lazy(apply)
 
 
 def evaluate(expr: Expr, scope: Scope) -> Any:

@@ -2,7 +2,8 @@
 
 {"kind": "invariant", "file": F} names a JSON file with the machine's `shape`, the `forbidden` patterns, the `excluded`
 profiles and three `proofs`. The proofs show that every run ends with an excluded profile, whatever its length. The
-rules show that, at the lengths claimed, words of one code have no such profile.
+rules show that, at the lengths claimed, words of one code have no such profile. If the file says that they do so `from`
+some length on, then that is checked instead, once for all the later lengths.
 
 For three words or more the file may have a `table` too. The machine is then that for two words, and the proofs show
 that a run ends with an excluded profile unless the table accepts it. `encoders/automaton/tables.py` has the rest.
@@ -11,6 +12,7 @@ that a run ends with an excluded profile unless the table accepts it. `encoders/
 import hashlib
 import json
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -37,6 +39,7 @@ class Invariant(NamedTuple):
     table: Table | None
     forbidden: list[list[int]]
     proofs: list[str]
+    start: int | None
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,7 @@ class _Closure:
     """What the proofs establish, and a hash of the files as they were then."""
 
     shape: Shape
+    start: int | None
     excluded: frozenset[tuple[Facts, Profile]]
     checked: Checked
     digest: bytes
@@ -59,17 +63,23 @@ def check_invariant(statement: Statement, lengths: Lengths, name: object, folder
     closure = _accepted.get((statement, name))
     if closure is None or closure.digest != _digest(folder, closure.checked.files):
         closure = _accepted[statement, name] = _check_closure(statement, name, folder)
+    if closure.start is not None and closure.start <= lengths.least:
+        lengths = Lengths(closure.start, onwards=True)
     if lengths.least < closure.shape.shortest:
         raise EvidenceError(f"{name} covers only the lengths from {closure.shape.shortest}")
     if closure.shape.length is not None and lengths != Lengths(closure.shape.length, onwards=False):
         raise EvidenceError(f"{name} covers only the length {closure.shape.length}")
     if doubt := doubt_about_values(statement, lengths):
         raise EvidenceError(doubt)
-    for facts, profile in closure.excluded:
-        if not excludes(facts, profile, lengths):
-            where = f"n {'>=' if lengths.onwards else '='} {lengths.least}"
-            raise EvidenceError(f"{name}: the rules do not exclude {profile} for {where}")
+    if left := _not_excluded(closure.excluded, lengths):
+        where = f"n {'>=' if lengths.onwards else '='} {lengths.least}"
+        raise EvidenceError(f"{name}: the rules do not exclude {left[0]} for {where}")
     return closure.checked
+
+
+@lru_cache(maxsize=256)
+def _not_excluded(claims: frozenset[tuple[Facts, Profile]], lengths: Lengths) -> list[Profile]:
+    return [profile for facts, profile in claims if not excludes(facts, profile, lengths)]
 
 
 def read_invariant(statement: Statement, name: str, folder: Path) -> Invariant:
@@ -82,11 +92,14 @@ def read_invariant(statement: Statement, name: str, folder: Path) -> Invariant:
         forbidden = [list(pattern) for pattern in document["forbidden"]]
         excluded = tuple(tuple(Profile(*profile) for profile in profiles) for profiles in document["excluded"])
         table = _table(document["table"]) if "table" in document else None
+        start = document.get("from")
     except (ValueError, TypeError, KeyError, RecursionError):
         raise EvidenceError(f"{name} is not an invariant") from None
     numbers = [k for profiles in excluded for profile in profiles for k in profile if k is not None]
     if not _integers(numbers) or not _is_valid(shape, statement):
         raise EvidenceError(f"{name} has an invalid shape or profile")
+    if start is not None and not _integers([start]):
+        raise EvidenceError(f"{name} has an invalid first length")
     # All the words of a counterexample must pass through the same channels, and be no fewer than the crowd.
     if table and not (isinstance(statement, ListBound) and not statement.detects and shape.words <= statement.size + 1):
         raise EvidenceError(f"{name} has a table, which cannot serve this claim")
@@ -98,7 +111,7 @@ def read_invariant(statement: Statement, name: str, folder: Path) -> Invariant:
         raise EvidenceError(f"{name} is for an automaton with other checks")
     if any(p.peak is not None and not 0 <= p.peak < shape.cap for profiles in excluded for p in profiles):
         raise EvidenceError(f"{name} has a peak that the automaton cannot observe")
-    return Invariant(shape, system, excluded, table, forbidden, proofs)
+    return Invariant(shape, system, excluded, table, forbidden, proofs, start)
 
 
 def _table(entry: dict[str, Any]) -> Table:
@@ -111,7 +124,7 @@ def _table(entry: dict[str, Any]) -> Table:
 
 
 def _check_closure(statement: Statement, name: str, folder: Path) -> _Closure:
-    shape, system, excluded, table, forbidden, proofs = read_invariant(statement, name, folder)
+    shape, system, excluded, table, forbidden, proofs, start = read_invariant(statement, name, folder)
     if table:
         try:
             system = rejected_by(table, system)
@@ -129,7 +142,7 @@ def _check_closure(statement: Statement, name: str, folder: Path) -> _Closure:
     checked += check_refutation(admits_a_survivor(system, forbidden, excluded), folder, proofs[2])
     pairs = zip(system.monitors, excluded, strict=True)
     claims = frozenset((monitor.facts, profile) for monitor, profiles in pairs for profile in profiles)
-    return _Closure(shape, claims, checked, _digest(folder, checked.files))
+    return _Closure(shape, start, claims, checked, _digest(folder, checked.files))
 
 
 def _is_valid(shape: Shape, statement: Statement) -> bool:

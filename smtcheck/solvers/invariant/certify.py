@@ -7,6 +7,7 @@ from math import inf
 from pathlib import Path
 from typing import TypeAlias
 
+from smtcheck.algebra.lengths import Lengths
 from smtcheck.allowance import allowance, at_most
 from smtcheck.encoders.automaton.obligations import Exclusions, admits_a_survivor, fails_at_the_start, is_not_preserved
 from smtcheck.encoders.automaton.system import Shape
@@ -24,18 +25,19 @@ from smtcheck.spec.model import Statement
 # A thousand tiny searches: simplifying between them costs more than it saves.
 _PLAIN_SEARCH = {"elim": 0, "probe": 0, "inprocessing": 0, "lucky": 0}
 _SUFFIX = ".invariant.json"
-_Key: TypeAlias = tuple[Statement, Shape, Exclusions, Path]
+_Key: TypeAlias = tuple[Statement, Shape, Exclusions, int | None, Path]
 _written: dict[_Key, dict[str, int]] = {}
 _wasted: dict[_Key, float] = defaultdict(float)  # seconds that were not enough
 
 
-def certify(abstraction: Abstraction, excluded: Exclusions, folder: Path, seconds: float) -> Certificate:
+def certify(abstraction: Abstraction, lengths: Lengths, folder: Path, seconds: float) -> Certificate:
     """Every length with the same exclusions shares the files."""
-    key = abstraction.statement, abstraction.shape, excluded, folder
+    excluded, start = abstraction.excluded(lengths), lengths.least if lengths.onwards else None
+    key = abstraction.statement, abstraction.shape, excluded, start, folder
     if key not in _written or _stamps(folder, list(_written[key])) != _written[key]:
         try:
             with allowance(inf), at_most(seconds, _wasted[key]), within_memory():
-                _written[key] = _stamps(folder, _write(abstraction, excluded, folder))
+                _written[key] = _stamps(folder, _write(abstraction, excluded, start, folder))
         except OutOfReachError as cause:
             _wasted[key] = max(_wasted[key], seconds)
             raise OutOfReachError(f"The invariant closes, but no certificate could be written: {cause}.") from None
@@ -46,7 +48,7 @@ def _stamps(folder: Path, names: list[str]) -> dict[str, int]:
     return {name: (folder / name).stat().st_size if (folder / name).is_file() else -1 for name in names}
 
 
-def _write(abstraction: Abstraction, excluded: Exclusions, folder: Path) -> list[str]:
+def _write(abstraction: Abstraction, excluded: Exclusions, start: int | None, folder: Path) -> list[str]:
     if isinstance(abstraction, Crowd) and not abstraction.pair.survivors(excluded).satisfiable():
         abstraction = abstraction.pair
     tabulated = abstraction.tabulated(excluded) if isinstance(abstraction, Crowd) else None
@@ -58,6 +60,8 @@ def _write(abstraction: Abstraction, excluded: Exclusions, folder: Path) -> list
         "end": _refute(admits_a_survivor(system, forbidden, excluded), 0, folder),
     }
     document = {"shape": asdict(abstraction.shape), "proofs": proofs, "excluded": excluded, "forbidden": forbidden}
+    if start is not None:
+        document["from"] = start
     if tabulated:
         moves = [[[*column, target] for column, target in row.items()] for row in tabulated.table.moves]
         document["table"] = {"moves": moves, "accepting": sorted(tabulated.table.accepting)}

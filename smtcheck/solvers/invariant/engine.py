@@ -18,6 +18,7 @@ from smtcheck.spec import limits
 from smtcheck.spec.model import ListBound, Statement
 
 QUICK, THOROUGH = 3.0, 60.0  # seconds of processor time for each automaton
+_latest: dict[Statement, Abstraction] = {}  # it often serves the claim's next length too
 
 
 @dataclass(frozen=True)
@@ -29,14 +30,18 @@ class Closed:
 
 
 def prove(statement: Statement, lengths: Lengths, folder: Path, seconds: float) -> Closed | Survivor:
-    abstraction = best_abstraction(statement, lengths, seconds)
-    start = _start_onwards(abstraction)
+    latest = None if lengths.onwards else _latest.get(statement)  # the proof for every n is always the same one
+    if latest and (start := _start_onwards(latest)) is not None and start <= lengths.least:
+        abstraction = latest
+    else:
+        abstraction = best_abstraction(statement, lengths, seconds)
+        _latest.clear()
+        _latest[statement] = abstraction
+    start, seconds = _start_onwards(abstraction), max(seconds, THOROUGH)
     if start is not None and (lengths.onwards or start <= lengths.least):
-        excluded = abstraction.excluded(Lengths(start, True))
-        return Closed(certify(abstraction, excluded, folder, max(seconds, THOROUGH)), max(start, lengths.least))
+        return Closed(certify(abstraction, Lengths(start, True), folder, seconds), max(start, lengths.least))
     if not lengths.onwards and abstraction.closes(lengths):
-        excluded = abstraction.excluded(lengths)
-        return Closed(certify(abstraction, excluded, folder, max(seconds, THOROUGH)), lengths.least)
+        return Closed(certify(abstraction, lengths, folder, seconds), lengths.least)
     return survivor_of(abstraction.example(_hardest(lengths)), _hardest(lengths))
 
 

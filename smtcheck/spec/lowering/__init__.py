@@ -49,6 +49,7 @@ def _lower_step(step: Step) -> tuple[CoreStep, int]:
     return CoreStep(step.words, ranges, tuple(conditions)), lowering.total
 
 
+@lru_cache(maxsize=1024)
 def lower_on_word(code: Code, formula: Formula, word: str) -> Expr:
     """A check's term, range or modulus, or a sequence's value, with the word variable `word` for x."""
     lowering = Lowering(code)
