@@ -11,17 +11,19 @@ from math import inf
 from time import monotonic, process_time
 
 from smtcheck.allowance import OutOfTimeError, allowance
+from smtcheck.results import Witness
 from smtcheck.solvers import enumeration, sat
 from smtcheck.solvers.engines import SEARCHES, Search, attempt, by_invariant, by_padding
 from smtcheck.solvers.invariant.engine import QUICK
-from smtcheck.solvers.stretch import LONGEST_SEED
-from smtcheck.solvers.task import Finding, Task, Undecided
+from smtcheck.solvers.stretch import LONGEST_SEED, stretch
+from smtcheck.solvers.task import Finding, Found, Task, Undecided
 from smtcheck.spec.model import Length, ListBound, Statement, Step
 
 _SHORT = 10  # up to here an exact search is about as quick as any trick
 _SMALL_WORDS, _LARGE_WORDS = 1 << 10, 1 << 16
 _LEAST_PATIENCE, _PATIENCE_WHEN_SMALL = 1.4, 30.0  # seconds
 _cut_short: dict[tuple[Search, Statement], float] = {}  # shares up to this are not worth trying again
+_last_found: dict[Statement, tuple[str, Witness]] = {}
 
 
 class _Case:
@@ -113,6 +115,8 @@ def solve(task: Task, engine: str, lengths: Sequence[Length] = ()) -> tuple[str,
     """The engine that answered, and its answer."""
     if engine != "auto":
         return engine, attempt(SEARCHES[engine], task)
+    if longer := _last_witness_padded(task):
+        return longer
     case, reasons = _Case(task, lengths), dict[Search, str]()
     for stage in _ATTEMPTS:
         if stage.search in reasons or not stage.when(case):
@@ -127,8 +131,19 @@ def solve(task: Task, engine: str, lengths: Sequence[Length] = ()) -> tuple[str,
             if stage.engine == "invariant":  # it would start afresh at each length
                 _cut_short[key] = 1.5 * seconds
             continue
+        if isinstance(finding, Found):
+            _last_found[task.statement] = stage.engine, finding.witness
         if not isinstance(finding, Undecided):
             return stage.engine, finding
         reasons[stage.search] = finding.reason
     hint = reasons.get(by_invariant) or reasons.get(_quick_invariant)
     return "sat", Undecided("\n".join(filter(None, [reasons.get(sat.solve, "the time ran out"), hint])))
+
+
+def _last_witness_padded(task: Task) -> tuple[str, Found] | None:
+    """A claim that fails at one length mostly fails in the same way at the next."""
+    if task.n <= _SHORT or task.statement not in _last_found:
+        return None
+    engine, short = _last_found[task.statement]
+    witness = short.length < task.n and stretch(task.statement, short, task.n)
+    return (engine, Found(witness)) if witness else None

@@ -50,8 +50,8 @@ def solve(claim: Claim, engine: str, folder: Path, seconds: float, cores: int) -
         if isinstance(outcome, invariant.Closed):
             return "invariant", _with_short_lengths(outcome, [task(n) for n in range(least, outcome.start)], deadline)
         wanted = _late_lengths(statement, least, effort) if outcome else ()
-        late = [n for start in wanted for n in islice(defined_lengths(statement.code, start), 1)]
-        for n in sorted({*(short if is_quick else ()), *late}):
+        late = (n for start in wanted for n in islice(defined_lengths(statement.code, start), 1))
+        for n in _in_turn(short if is_quick else [], late):
             # The explanation is worth more than a search that the deadline would cut off.
             if task(n).seconds < seconds / 2:
                 break
@@ -66,6 +66,12 @@ def solve(claim: Claim, engine: str, folder: Path, seconds: float, cores: int) -
             break
     searched = f"\nThere is no counterexample at n = {format_lengths(cleared)}." if cleared else ""
     return "invariant", Undecided(reason + searched)
+
+
+def _in_turn(short: list[int], late: Iterator[int]) -> Iterator[int]:
+    """The late lengths take long to work out, and most false claims fail sooner."""
+    yield from short
+    yield from sorted(set(late).difference(short))
 
 
 def _with_short_lengths(closed: invariant.Closed, tasks: list[Task], deadline: float) -> Finding:

@@ -59,7 +59,8 @@ def _write(abstraction: Abstraction, excluded: Exclusions, start: int | None, fo
         "step": _refute(is_not_preserved(system, forbidden), len(forbidden), folder),
         "end": _refute(admits_a_survivor(system, forbidden, excluded), 0, folder),
     }
-    document = {"shape": asdict(abstraction.shape), "proofs": proofs, "excluded": excluded, "forbidden": forbidden}
+    document: dict[str, object] = {"shape": asdict(abstraction.shape), "proofs": proofs}
+    document |= {"excluded": excluded, "forbidden": forbidden}
     if start is not None:
         document["from"] = start
     if tabulated:

@@ -8,12 +8,13 @@ from pathlib import Path
 
 from smtcheck.algebra.lengths import Lengths
 from smtcheck.encoders.automaton.system import Shape
-from smtcheck.errors import OutOfReachError
+from smtcheck.errors import InputError, OutOfReachError
 from smtcheck.results import Certificate
 from smtcheck.solvers.invariant.abstraction import Abstraction, explore
 from smtcheck.solvers.invariant.certify import certify
 from smtcheck.solvers.invariant.refinement import LATEST_START, alternatives, finer, first_shapes, survivor_of
 from smtcheck.solvers.invariant.survivors import Survivor
+from smtcheck.solvers.stretch import replays, stretch
 from smtcheck.spec import limits
 from smtcheck.spec.model import ListBound, Statement
 
@@ -34,7 +35,7 @@ def prove(statement: Statement, lengths: Lengths, folder: Path, seconds: float) 
     if latest and (start := _start_onwards(latest)) is not None and start <= lengths.least:
         abstraction = latest
     else:
-        abstraction = best_abstraction(statement, lengths, seconds)
+        abstraction = best_abstraction(statement, lengths, seconds, until_refuted=True)
         _latest.clear()
         _latest[statement] = abstraction
     start, seconds = _start_onwards(abstraction), max(seconds, THOROUGH)
@@ -45,14 +46,16 @@ def prove(statement: Statement, lengths: Lengths, folder: Path, seconds: float) 
     return survivor_of(abstraction.example(_hardest(lengths)), _hardest(lengths))
 
 
-def best_abstraction(statement: Statement, lengths: Lengths, seconds: float) -> Abstraction:
+def best_abstraction(
+    statement: Statement, lengths: Lengths, seconds: float, until_refuted: bool = False
+) -> Abstraction:
     """The first that closes, or else the finest that could be explored."""
     best, failure, hardest = None, None, _hardest(lengths)
     for first in first_shapes(statement, lengths):
         finest = None
         try:
             for finest in _refinements(statement, first, hardest, seconds):
-                if finest.closes(hardest):
+                if finest.closes(hardest) or (until_refuted and _refutes(finest, lengths)):
                     return finest
         except OutOfReachError as cause:
             failure = cause
@@ -62,6 +65,18 @@ def best_abstraction(statement: Statement, lengths: Lengths, seconds: float) -> 
         assert failure is not None
         raise failure
     return best
+
+
+def _refutes(abstraction: Abstraction, lengths: Lengths) -> bool:
+    """Whether its shortest survivor gives a counterexample, which no finer machine could rule out."""
+    statement, hardest = abstraction.statement, _hardest(lengths)
+    if (words := survivor_of(abstraction.example(hardest), hardest).candidate) is None:
+        return False
+    with suppress(InputError):  # the statement need not have a value at the survivor's own length
+        if lengths.onwards:
+            return words.length >= lengths.least and replays(statement, words)
+        return stretch(statement, words, lengths.least) is not None
+    return False
 
 
 def first_open_length(statement: Statement, least: int, seconds: float) -> int | None:
