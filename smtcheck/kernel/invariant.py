@@ -148,12 +148,13 @@ def _check_closure(statement: Statement, name: str, folder: Path) -> _Closure:
 def _is_valid(shape: Shape, statement: Statement) -> bool:
     length = limits.MIN_LENGTH if shape.length is None else shape.length
     return (
-        _integers([shape.cap, shape.shortest, shape.words, length, *shape.omitted])
+        _integers([shape.cap, shape.shortest, shape.words, shape.reads, length, *shape.omitted])
         and all(type(number) is int and type(rule) is str for number, rule in shape.implied)
         and all(type(detail) is str for detail in shape.details)
         and type(shape.windows) is bool
         and 1 <= shape.cap <= _LARGEST_CAP
         and shape.words >= (2 if isinstance(statement, ListBound) else 0)
+        and shape.reads >= 0
         and shape.shortest >= limits.MIN_LENGTH
         and limits.MIN_LENGTH <= length <= limits.CHECK_LENGTH
     )

@@ -9,12 +9,16 @@ from smtcheck.encoders.automaton.builder import Builder
 from smtcheck.encoders.automaton.channel import share_received_words
 from smtcheck.encoders.automaton.circuit import Bit
 from smtcheck.encoders.automaton.conditions import conditions_of
+from smtcheck.encoders.automaton.counting_reads import sharing
+from smtcheck.encoders.automaton.readers import accepts
 from smtcheck.errors import InputError, OutOfReachError
 from smtcheck.spec.lowering import depends_on, lower_with
 from smtcheck.spec.model import Channel, ListBound
 from smtcheck.spec.syntax import Expr, Name, Num, op
 from smtcheck.transducer.stages import Guard, reads_position
 from smtcheck.transducer.table import Transducer, transducer_of
+
+_MOST_TRACKS = 2  # more received words than this are counted, where that is possible
 
 
 def add_list_bound(builder: Builder, bound: ListBound) -> None:
@@ -24,7 +28,12 @@ def add_list_bound(builder: Builder, bound: ListBound) -> None:
         word: [_transducer(builder, c) for c in _kept(builder, own, bound.reads)]
         for word, own in zip(words, senders, strict=True)
     }
-    builder.system.received = share_received_words(builder.tracks, tables, bound.reads, partial(_guard, builder, bound))
+    reads = min(builder.shape.reads or bound.reads, bound.reads)
+    counting = sharing(tables, builder.code.alphabet, reads) if _is_best_counted(bound, tables, reads) else None
+    count = 1 if counting else reads  # one received word stays on a track, for examples to show
+    builder.system.received = share_received_words(builder.tracks, tables, count, partial(_guard, builder, bound))
+    if counting:
+        builder.machine.require(accepts(builder.compiler, counting))
     # Distinct words that pass through the same channels can be numbered in increasing order.
     for pair in pairwise(words[:-1] if bound.detects else words):
         builder.tracks.require_smaller(*pair)
@@ -34,6 +43,13 @@ def add_list_bound(builder: Builder, bound: ListBound) -> None:
         builder.assume_condition(number, word)
     for first, second in combinations(words, 2):
         builder.assume_agreement(range(len(builder.code.checks)), first, second)
+
+
+def _is_best_counted(bound: ListBound, tables: dict[str, list[Transducer]], reads: int) -> bool:
+    """The count ignores guards. That costs little for a window's own guard, unless the window is marked."""
+    edges = (edge for own in tables.values() for table in own for leaving in table.edges for edge in leaving)
+    is_marked = any(channel.located for channel in bound.channels)
+    return reads > _MOST_TRACKS and not any(g.rule.pieces or is_marked for edge in edges for g in edge.guards)
 
 
 def _kept(builder: Builder, channels: tuple[Channel, ...], reads: int) -> list[Channel]:

@@ -18,6 +18,7 @@ class Shape:
     cap: int = 7  # where running sums saturate
     shortest: int = 2  # the machine covers the lengths from here on
     words: int = 0  # for a list bound: showing that fewer words cannot collide is enough
+    reads: int = 0  # likewise, that they cannot share so many received words; 0 stands for the claim's own number
     omitted: tuple[int, ...] = ()  # the conditions on codewords that it leaves out, as `conditions_of` numbers them
     windows: bool = True  # if not, errors may fall anywhere, where that is safe
     length: int | None = None  # the machine covers only this length, and what depends on n alone is a constant

@@ -22,7 +22,7 @@ from functools import lru_cache
 
 from smtcheck.algebra.agreement import Agreement, Reader
 from smtcheck.algebra.moments import HERE
-from smtcheck.algebra.readers import backwards, trimmed
+from smtcheck.algebra.readers import backwards, merged, trimmed
 from smtcheck.algebra.recurrences import Recurrence, Terms, combination, common_recurrence, is_never_negative
 from smtcheck.algebra.weighted import as_weighted
 from smtcheck.errors import OutOfReachError
@@ -53,7 +53,7 @@ def implied(agreement: Agreement) -> Reader:
     k = 1 if agreement.modulus is None else _too_many(recurrence, modulus, reach, fewest)
     starts = [tuple(-t * value for value in modulus) for t in range(1 - k, k)]
     reader = Reader(total.difference, total.first, total.beyond, *_explored(recurrence, w, reach, int(stride), starts))
-    return trimmed(reader if rightwards else backwards(reader))
+    return merged(trimmed(reader if rightwards else backwards(reader)))
 
 
 def _modulus(agreement: Agreement, extra: int, fewest: int) -> Expr:

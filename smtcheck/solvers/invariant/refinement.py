@@ -24,6 +24,7 @@ from smtcheck.spec.model import ListBound, Statement
 LATEST_START = 64  # an argument for every n must take over by this length
 _CAPS = (7, 15, 31)
 _SHORTEST = (5, 9)
+_FIRST_READS = 8
 _EXACT = ("by parts", "residues")  # implications that follow a check's difference itself, at a cost in states
 
 
@@ -31,7 +32,7 @@ def first_shapes(statement: Statement, lengths: Lengths) -> Iterator[Shape]:
     """A machine for every length, whose certificate many lengths can share, and then one for these lengths alone."""
     is_list, code = isinstance(statement, ListBound), statement.code
     omitted = tuple(k for k, condition in enumerate(conditions_of(code)) if is_list or condition.is_residue)
-    shape = Shape(_CAPS[0], words=min(_most_words(statement), 3), omitted=omitted)
+    shape = Shape(_CAPS[0], words=min(_most_words(statement), 3), reads=_FIRST_READS * is_list, omitted=omitted)
     if lengths.onwards and code.defined_for is not None:
         beyond = (n for n in range(lengths.least, LATEST_START + 1) if not where_defined(code, Lengths(n, True)))
         shape = replace(shape, shortest=next(beyond, shape.shortest))
@@ -100,6 +101,11 @@ def _higher_cap(latest: Abstraction, _: Lengths) -> Shape:
     return replace(latest.shape, cap=cap) if cap and latest.saturates() else latest.shape
 
 
+def _more_reads(latest: Abstraction, _: Lengths) -> Shape:
+    are_few = isinstance(latest.statement, ListBound) and latest.shape.reads < latest.statement.reads
+    return replace(latest.shape, reads=latest.shape.reads * (1 + are_few))
+
+
 def _later_start(latest: Abstraction, lengths: Lengths) -> Shape:
     """Some survivors exist only among the shortest words, which can be left to an exact engine."""
     for shortest in _SHORTEST[:1] if isinstance(latest.statement, ListBound) else _SHORTEST:
@@ -120,6 +126,7 @@ _STEPS = (
     _exact_sums_under_constraints,
     _more_detail,
     _higher_cap,
+    _more_reads,
     _later_start,
     _exact_sums,
 )
