@@ -11,6 +11,7 @@ from math import inf
 
 from smtcheck.algebra.lengths import Lengths
 from smtcheck.algebra.ranges import Known, Ranges, checksum_of
+from smtcheck.algebra.recurrences import is_never_negative
 from smtcheck.algebra.spans import between
 from smtcheck.codes.checksums import modulus
 from smtcheck.codes.reach import limit_passed
@@ -121,8 +122,8 @@ def _modulus_has_value(code: Code, check: Check, ranges: Ranges, known: Known) -
         if known[N].count == 1:
             modulus(code, check, int(known[N].low))
             return
-        least = ranges.closely(lower_on_word(code, check.modulus, "x"), known).low
-    if least < 1:
+        least = ranges.closely(divisor := lower_on_word(code, check.modulus, "x"), known).low
+    if least < 1 and not is_never_negative(code, Op("-", (divisor, Num(1))), "n", int(known[N].low)):
         raise OutOfReachError(f"the modulus of {check.name} is not evidently positive")
 
 

@@ -10,6 +10,7 @@ from typing import TypeAlias
 from smtcheck.algebra.lengths import Lengths
 from smtcheck.algebra.moments import HERE, as_polynomial, divides_exactly
 from smtcheck.algebra.polynomial import LENGTH, POSITION
+from smtcheck.algebra.recurrences import is_multiple
 from smtcheck.algebra.spans import ANYTHING, NOTHING, TRUTH, Span, among, apply, between, operate
 from smtcheck.errors import OutOfReachError
 from smtcheck.spec.arithmetic import OPERATIONS
@@ -81,7 +82,7 @@ class Ranges:
             case Op("/" | "//" | "%" | "^" as name, (left, right)):
                 spans = [self.of(left, known), self.closely(right, known)]
                 found = operate(name, spans)
-                if name == "/" and not _is_exact(left, right, spans, known):
+                if name == "/" and not _is_exact(self._code, left, spans, known):
                     raise OutOfReachError("a division in it is not evidently exact")
                 return found
             case Op(name, args):
@@ -128,6 +129,8 @@ class Ranges:
         values = between(self.of(low, known).low, self.of(high, known).high)
         rest = {part: span for part, span in known.items() if name not in free_names(part)}
         to_the_end = between(0 if high == N else _least(op("-", N, high), known), inf)
+        if self._earlier and _I in known:  # a sum in a sequence's formula may read its earlier values
+            rest[op("-", _I, Name(name))] = between(_least(op("-", _I, high), known), inf)
         return None if values == NOTHING else {**rest, Name(name): values, op("-", N, Name(name)): to_the_end}
 
     def _folded(self, fold: Fold, known: Known) -> Span:
@@ -147,7 +150,7 @@ class Ranges:
             return _ZERO
         if name not in self._earlier:
             found = self.sequence(name, at.high, known)
-        elif self.closely(op("-", _I, index), known).low >= 1:
+        elif self.closely(_steps_back(index), known).low >= 1:
             found = self._earlier[name]
         else:
             raise OutOfReachError(f"the sequence {name} does not evidently read only earlier values")
@@ -183,6 +186,10 @@ def checksum_of(code: Code, number: int, word: str) -> Expr:
     return (
         substitute(term, "i", low) if low == high else Fold("sum", "#j", low, high, substitute(term, "i", Name("#j")))
     )
+
+
+def _steps_back(index: Expr) -> Expr:
+    return index.args[1] if isinstance(index, Op) and index.op == "-" and index.args[0] == _I else op("-", _I, index)
 
 
 def _or_else(span: Span, otherwise: Span) -> Span:
@@ -223,7 +230,7 @@ def _least(expr: Expr, known: Known) -> float:
     return max(bounds)
 
 
-def _is_exact(dividend: Expr, divisor: Expr, spans: list[Span], known: Known) -> bool:
+def _is_exact(code: Code, dividend: Expr, spans: list[Span], known: Known) -> bool:
     tops, bottoms = spans
     if tops.count * bottoms.count <= _RESIDUES_TRIED and not any(a % b for a in tops.members for b in bottoms.members):
         return True
@@ -234,6 +241,9 @@ def _is_exact(dividend: Expr, divisor: Expr, spans: list[Span], known: Known) ->
     with suppress(OutOfReachError):
         if divides_exactly(substitute(dividend, name, Name(HERE)), modulus, None if first == -inf else int(first)):
             return True
+    only = "n" if name == HERE else name
+    if (start := known.get(Name(only), ANYTHING).low) > -inf and is_multiple(code, dividend, modulus, only, int(start)):
+        return True
     # A sum of products depends only on its factors' residues, so try them all.
     factors = list(dict.fromkeys(_factors(dividend)))
     if modulus ** len(factors) > _RESIDUES_TRIED:

@@ -142,7 +142,10 @@ TRUE = {
     "high digit first": weighed("2^(n-i)", "2^(n+1) - 1", RISES, FALLS, alphabet=3),
     "a modulus above a power": weighed("2^i", "2^(n+1) + 1", {"substitutions": 2}, says=DETECTS),
     "two insertions": weighed("w[n+1-i]", "w[n+1]", {"insertions": 2}),
+    "three deletions": weighed("t[i]", "t[n+1]", {"deletions": 3}),
     "three ternary deletions": weighed("v[i]", "v[n+1]", {"deletions": 3}, alphabet=3),
+    "a negative coefficient": weighed("e[i]", "e[n+1]", {"deletions": 1}, alphabet=3),
+    "a quotient": weighed("(3^i - 1) / 2", "(3^(n+1) - 1) / 2", {"deletions": 1}, alphabet=4),
 }
 
 
