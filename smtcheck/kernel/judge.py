@@ -10,8 +10,9 @@ from smtcheck.kernel.exact import check_exact
 from smtcheck.kernel.invariant import check_invariant
 from smtcheck.kernel.refutation import Checked
 from smtcheck.kernel.substance import check_substance
+from smtcheck.kernel.sums import check_sums
 from smtcheck.kernel.witness import about_words, replay
-from smtcheck.results import Result, Verdict, Witness
+from smtcheck.results import Certificate, Result, Verdict, Witness
 from smtcheck.spec import limits
 from smtcheck.spec.model import Claim, Length, Redundancy, Statement
 
@@ -39,8 +40,8 @@ def check_certificate(claim: Claim, n: Length, certificate: object, folder: Path
     if n != "all":
         return _check_length(statement, n, certificate, folder)
     match certificate:
-        case {"kind": "lengths", "each": list(each), "onwards": {"kind": "invariant", "file": name}}:
-            checked = check_invariant(statement, Lengths(claim.min_length + len(each), True), name, folder)
+        case {"kind": "lengths", "each": list(each), "onwards": {"kind": "invariant" | "sums"} as onwards}:
+            checked = _check_argument(statement, Lengths(claim.min_length + len(each), True), dict(onwards), folder)
             for length, single in enumerate(each, claim.min_length):
                 if is_defined_for(statement.code, length):
                     checked += _check_length(statement, length, single, folder)
@@ -55,9 +56,15 @@ def _check_length(statement: Statement, n: int, certificate: object, folder: Pat
         raise EvidenceError(f"the code is not defined for n = {n}")
     if not isinstance(certificate, dict):
         raise EvidenceError("the certificate is missing")
-    if certificate.get("kind") == "invariant":
-        return check_invariant(statement, Lengths(n, False), certificate.get("file"), folder)
+    if certificate.get("kind") in ("invariant", "sums"):
+        return _check_argument(statement, Lengths(n, False), certificate, folder)
     return check_exact(statement, n, certificate, folder)
+
+
+def _check_argument(statement: Statement, lengths: Lengths, certificate: Certificate, folder: Path) -> Checked:
+    if certificate["kind"] == "sums":
+        return check_sums(statement, lengths, certificate, folder)
+    return check_invariant(statement, lengths, certificate.get("file"), folder)
 
 
 def check_count(claimed: Redundancy, least: int, result: Result) -> None:

@@ -12,8 +12,8 @@ from time import monotonic, process_time
 
 from smtcheck.allowance import OutOfTimeError, allowance
 from smtcheck.results import Witness
-from smtcheck.solvers import enumeration, sat
-from smtcheck.solvers.engines import SEARCHES, Search, attempt, by_invariant, by_padding
+from smtcheck.solvers import enumeration, sat, sums
+from smtcheck.solvers.engines import SEARCHES, Search, attempt, by_invariant, by_padding, by_sums
 from smtcheck.solvers.invariant.engine import QUICK
 from smtcheck.solvers.stretch import LONGEST_SEED, stretch
 from smtcheck.solvers.task import Finding, Found, Task, Undecided
@@ -42,6 +42,10 @@ class _Case:
         step = self.task.statement
         only_short = all(n != "all" and n <= _SHORT for n in (self.task.n, *self.lengths))
         return isinstance(step, Step) and (only_short or not (step.words or step.variables))
+
+    @property
+    def weighs(self) -> bool:
+        return isinstance(self.task.statement, Step) and sums.weighs(self.task.statement)
 
     @property
     def is_long(self) -> bool:
@@ -98,10 +102,13 @@ def _up_to(seconds: float) -> Callable[[_Case], float]:
 
 _quick_invariant = partial(by_invariant, seconds=QUICK)
 _ATTEMPTS = (
+    _Attempt("invariant", by_sums, lambda case: min(8, case.seconds_left / 4), lambda case: case.weighs),
     _Attempt("sat", sat.solve, lambda case: min(45, case.seconds_left / 2), lambda case: case.is_short_step),
     _Attempt("invariant", _quick_invariant, lambda case: min(_LEAST_PATIENCE * case.sharers, case.seconds_left / 4)),
+    _Attempt("invariant", by_sums, lambda case: min(8, case.seconds_left / 4), lambda case: "all" in case.lengths),
     _Attempt("sat", by_padding, lambda case: min(2, case.seconds_left / 4), lambda case: case.is_long),
     _Attempt("sat", sat.solve, _up_to(15), lambda case: not case.is_small),
+    _Attempt("invariant", by_sums, _up_to(12), lambda case: not case.is_small),
     _Attempt("invariant", by_invariant, _up_to(12), lambda case: not case.is_small),
     _Attempt("sat", sat.solve, _up_to(60)),
     _Attempt("sat", by_padding, _up_to(30), lambda case: case.enumeration_seconds > 30),

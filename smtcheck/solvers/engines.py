@@ -5,7 +5,7 @@ from importlib import import_module
 
 from smtcheck.algebra.lengths import Lengths
 from smtcheck.errors import OutOfReachError
-from smtcheck.solvers import enumeration, sat
+from smtcheck.solvers import enumeration, sat, sums
 from smtcheck.solvers.invariant import engine as invariant
 from smtcheck.solvers.stretch import stretch, stretched_witness
 from smtcheck.solvers.task import Excluded, Finding, Found, Task, Undecided
@@ -21,6 +21,11 @@ def by_invariant(task: Task, seconds: float = invariant.THOROUGH) -> Finding:
     return Found(witness) if witness else Undecided(outcome.explanation)
 
 
+def by_sums(task: Task) -> Finding:
+    closed = sums.prove(task.statement, Lengths(task.n, False), task.folder)
+    return Excluded(closed.certificate) if closed else Undecided("")
+
+
 def by_padding(task: Task) -> Finding:
     """A short counterexample, padded to the length. It can only refute."""
     witness = stretched_witness(task.statement, task.n)
@@ -28,8 +33,9 @@ def by_padding(task: Task) -> Finding:
 
 
 def _by_invariant_or_padding(task: Task) -> Finding:
-    finding = by_invariant(task)
-    return padded if isinstance(finding, Undecided) and isinstance(padded := by_padding(task), Found) else finding
+    finding = attempt(by_invariant, task)
+    others = (attempt(search, task) for search in (by_sums, by_padding) if isinstance(finding, Undecided))
+    return next((other for other in others if not isinstance(other, Undecided)), finding)
 
 
 def _by_smt(task: Task) -> Finding:

@@ -10,7 +10,7 @@ from smtcheck.algebra.lengths import Lengths
 from smtcheck.codes.membership import defined_lengths, is_defined_for
 from smtcheck.errors import OutOfReachError
 from smtcheck.kernel.witness import about_words
-from smtcheck.solvers import auto, enumeration, sat
+from smtcheck.solvers import auto, enumeration, sat, sums
 from smtcheck.solvers.engines import attempt
 from smtcheck.solvers.invariant import engine as invariant
 from smtcheck.solvers.stretch import replays
@@ -47,6 +47,8 @@ def solve(claim: Claim, engine: str, folder: Path, seconds: float, cores: int) -
             outcome = invariant.prove(statement, Lengths(least, True), folder, effort)
         except OutOfReachError as cause:
             outcome, reason = None, str(cause)
+        if effort == invariant.QUICK and not isinstance(outcome, invariant.Closed):
+            outcome = sums.prove(statement, Lengths(least, True), folder) or outcome
         if isinstance(outcome, invariant.Closed):
             return "invariant", _with_short_lengths(outcome, [task(n) for n in range(least, outcome.start)], deadline)
         wanted = _late_lengths(statement, least, effort) if outcome else ()

@@ -197,6 +197,15 @@ def test_a_step_is_proved_for_every_length(claim, tmp_path):
     assert (result.verdict, result.evidence, result.substance.status) == ("proved", "certificate", "live")
 
 
+@each(sampled([claim for claim in STEPS if re.fullmatch(r"chain\..*(?<!printed)|case_\w+\.bound", claim.id)]))
+def test_each_link_of_the_chain_is_proved_for_every_length(claim, tmp_path):
+    result = decide(claim, "all", "auto", tmp_path, 300, 1)
+    assert "all" in claim.lengths
+    assert (result.verdict, result.evidence, result.substance.status) == ("proved", "certificate", "live")
+    # The short lengths share that proof.
+    assert decide(claim, 10, "auto", tmp_path, 300, 1).certificate == result.certificate["onwards"]
+
+
 def test_a_slip_in_a_step_would_be_caught():
     slips = {
         "case_ii.substituted": ("x[l2] != x'[l2-1]", "x[l2] != x'[l2]"),
