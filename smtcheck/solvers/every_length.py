@@ -42,7 +42,9 @@ def solve(claim: Claim, engine: str, folder: Path, seconds: float, cores: int) -
     cleared: list[int] = []
     reason = ""
     thorough = min(seconds / 3, max(invariant.THOROUGH, seconds / 10))
-    for is_quick, effort in ((True, min(invariant.QUICK, thorough)), (False, thorough)):
+    looked: set[int] = set()
+    # The second round repeats no work, so it costs nothing unless some automaton ran out of time in the first.
+    for effort in (min(invariant.QUICK, thorough), thorough):
         try:
             outcome = invariant.prove(statement, Lengths(least, True), folder, effort)
         except OutOfReachError as cause:
@@ -53,7 +55,7 @@ def solve(claim: Claim, engine: str, folder: Path, seconds: float, cores: int) -
             return "invariant", _with_short_lengths(outcome, [task(n) for n in range(least, outcome.start)], deadline)
         wanted = _late_lengths(statement, least, effort) if outcome else ()
         late = (n for start in wanted for n in islice(defined_lengths(statement.code, start), 1))
-        for n in _in_turn(short if is_quick else [], late):
+        for n in _unseen(short, late, looked):
             # The explanation is worth more than a search that the deadline would cut off.
             if task(n).seconds < seconds / 2:
                 break
@@ -65,15 +67,16 @@ def solve(claim: Claim, engine: str, folder: Path, seconds: float, cores: int) -
             candidate, reason = outcome.candidate, outcome.explanation
             if candidate and candidate.length >= least and replays(statement, candidate):
                 return "invariant", Found(candidate)
-            break
     searched = f"\nThere is no counterexample at n = {format_lengths(cleared)}." if cleared else ""
     return "invariant", Undecided(reason + searched)
 
 
-def _in_turn(short: list[int], late: Iterator[int]) -> Iterator[int]:
+def _unseen(short: list[int], late: Iterator[int], seen: set[int]) -> Iterator[int]:
     """The late lengths take long to work out, and most false claims fail sooner."""
-    yield from short
-    yield from sorted(set(late).difference(short))
+    for lengths in (short, late):
+        for n in sorted(set(lengths) - seen):
+            seen.add(n)
+            yield n
 
 
 def _with_short_lengths(closed: invariant.Closed, tasks: list[Task], deadline: float) -> Finding:
