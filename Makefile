@@ -28,6 +28,8 @@ reports: run audit
 		cp $(RUNS)/$$name/report.$$format reports/$$name.$$format || exit; done; done
 	$(BIN)/smtcheck export scn -n all --claim theorem1 --format coq -o build/scn-coq
 	cp build/scn-coq/Statement.v build/scn-coq/Result.v build/scn-coq/Audit.v reports/scn-coq/
+	{ echo '-Q Library Smtcheck.Library'; cat build/scn-coq/_CoqProject; } \
+		| sed 's|^\(-Q \)\?Library|\1../../smtcheck/coq/Library|' > reports/scn-coq/_CoqProject
 
 test: $(VENV)/.with-test
 	$(PYTEST) -m "not thorough"

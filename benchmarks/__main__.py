@@ -25,13 +25,15 @@ PARTS = {
     "scaling": lambda: import_module("benchmarks.scaling").plot(REPORTS / "scaling.svg"),  # it alone needs Matplotlib
     "catalogue": lambda: publish("catalogue.md", catalogue.report(codes), not asked.codes),
     "auto": lambda: publish("auto.md", auto.report(codes), not asked.codes),
-    "coq": lambda: publish("coq.md", coq.report()),
+    "coq": lambda: publish("coq.md", coq.report(codes), not asked.codes),
     "regression": lambda: publish("regression.md", regression.report(commit, asked.figures), not asked.figures),
 }
 
 parser = ArgumentParser("python -m benchmarks", description=__doc__)
 parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS)} (default: all)")
-parser.add_argument("--codes", metavar="A,B", help="catalogue, auto: measure these codes only, and print the table")
+parser.add_argument(
+    "--codes", metavar="A,B", help="catalogue, auto, coq: measure these codes only, and print the table"
+)
 parser.add_argument("--revision", default=regression.LATEST_RELEASE, help="regression: what to measure beside")
 parser.add_argument(
     "--figures", default="", metavar="TEXT", help="regression: only the figures with TEXT in their name"

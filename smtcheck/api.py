@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 PathLike: TypeAlias = str | os.PathLike[str]
 SpecLike: TypeAlias = Spec | PathLike
+Listener: TypeAlias = Callable[[str], None] | None
 EXPORT_FORMATS = ("dimacs", "smt2", "coq")
 
 
@@ -107,16 +108,18 @@ def verify(
     n: Lengths | None = None,
     coq: bool = False,
     timeout: float = DEFAULT_TIMEOUT,
+    on_progress: Listener = None,
 ) -> Verification:
     """Recheck a run's evidence with no search. The answer is true only if every chosen result was rechecked.
 
     With `coq`, Coq also checks each result that can be exported, and has `timeout` seconds for each.
+    `on_progress` is told as it starts one.
     """
     from smtcheck.jobs.verification import also_with_coq, verify_directory
 
     seconds = Options(timeout=timeout).timeout if coq else timeout  # checking it loads the solvers' package
     verification = verify_directory(Path(directory), claims, n)
-    return also_with_coq(verification, seconds) if coq else verification
+    return also_with_coq(verification, seconds, on_progress) if coq else verification
 
 
 def verify_proof(cnf: PathLike, proof: PathLike) -> ProofSize:
@@ -141,10 +144,19 @@ def open_run(directory: PathLike) -> Run:
         raise InputError(f"{os.fspath(directory)} is damaged: {damage}") from None
 
 
-def render_report(run: Run | PathLike, *, format: str = "md", coq: bool = False) -> str:
+def render_report(
+    run: Run | PathLike,
+    *,
+    format: str = "md",
+    coq: bool = False,
+    timeout: float = DEFAULT_TIMEOUT,
+    on_progress: Listener = None,
+    on_warning: Listener = None,
+) -> str:
     """A run, or a run directory, as md, html, json, csv, tex or junit.
 
-    With `coq`, Coq is run now, and each result that it checks is shown with that as its evidence.
+    With `coq`, Coq is run now, and each result that it checks is shown with that as its evidence. It has
+    `timeout` seconds for each, and `on_progress` is told as it starts one. If it checks none, `on_warning` is told why.
     """
     from smtcheck.jobs.acceptance import rechecked
     from smtcheck.report import writer
@@ -154,7 +166,7 @@ def render_report(run: Run | PathLike, *, format: str = "md", coq: bool = False)
     if coq:
         from smtcheck.jobs.with_coq import with_coq_evidence
 
-        opened = with_coq_evidence(opened, DEFAULT_TIMEOUT)
+        opened = with_coq_evidence(opened, Options(timeout=timeout).timeout, on_progress, on_warning)
     return write(opened, partial(rechecked, opened))
 
 
@@ -181,11 +193,14 @@ def export(
     format: str = "dimacs",
     out: PathLike | None = None,
     set: OverridesLike = None,
+    timeout: float = DEFAULT_TIMEOUT,
+    on_warning: Listener = None,
 ) -> str:
     """The exact instance, as dimacs or smt2. It is unsatisfiable if and only if the claim has no counterexample.
 
     The format coq also takes `n="all"`. It writes a project into the folder `out`, and returns the name of its
-    theorem, `holds` or `fails`; or raises `OutOfReachError`, naming what is missing.
+    theorem, `holds` or `fails`; or raises `OutOfReachError`, naming what is missing. It has `timeout` seconds to decide
+    the claim, and as many to find a proof for Coq. `on_warning` is told if the theorem holds for an empty reason.
     """
     from smtcheck.jobs.runner import probe
 
@@ -194,7 +209,7 @@ def export(
     loaded = load_spec(spec, set=set)
     chosen = _one_claim(loaded, claim)
     if format == "coq":
-        return _export_coq(loaded, chosen, n, out)
+        return _export_coq(loaded, chosen, n, out, Options(timeout=timeout).timeout, on_warning)
     if out is not None:
         raise InputError(f"`out` is the folder of a Coq project; the text of {format} is returned")
     length = _one_length(n)
@@ -216,7 +231,7 @@ def export(
         raise InputError(f"cannot export {chosen.id} at n = {length}: {reason}") from None
 
 
-def _export_coq(spec: Spec, claim: Claim, n: Lengths, out: PathLike | None) -> str:
+def _export_coq(spec: Spec, claim: Claim, n: Lengths, out: PathLike | None, seconds: float, warn: Listener) -> str:
     from smtcheck.jobs.with_coq import export_project
 
     length, *others = read_lengths(n)
@@ -224,7 +239,7 @@ def _export_coq(spec: Spec, claim: Claim, n: Lengths, out: PathLike | None) -> s
         raise InputError(f"a Coq theorem is about one length, or `all`, not {n}")
     if out is None or not os.fspath(out):
         raise InputError("a Coq project has several files, so name a folder for it with -o")
-    return export_project(spec, claim, length, Path(out), DEFAULT_TIMEOUT)
+    return export_project(spec, claim, length, Path(out), seconds, warn)
 
 
 def size(spec: SpecLike, n: int) -> Sizes:

@@ -9,8 +9,9 @@ import typer
 from smtcheck import api
 from smtcheck.cli.arguments import SpecArgument, load_and_warn
 from smtcheck.cli.options import SetOption
-from smtcheck.cli.output import emit, printable, say, warn
+from smtcheck.cli.output import emit, printable, say, say_progress, say_warning, warn
 from smtcheck.errors import EvidenceError, InputError, OutOfReachError
+from smtcheck.jobs.plan import DEFAULT_TIMEOUT
 from smtcheck.spec.lengths import format_lengths
 from smtcheck.spec.loader import bundled_names
 from smtcheck.spec.model import Claim
@@ -54,6 +55,9 @@ def report(
     format: Annotated[str, typer.Option("--format", metavar="NAME", help="md, html, json, csv, tex or junit.")] = "md",
     output: Output = None,
     coq: Annotated[bool, typer.Option("--coq", help="Run Coq now, and show which results it has checked.")] = False,
+    timeout: Annotated[
+        float, typer.Option(metavar="SECONDS", help="The time that Coq has for each result.")
+    ] = DEFAULT_TIMEOUT,
 ) -> None:
     """Write a report on the results of an earlier check.
 
@@ -64,7 +68,10 @@ def report(
     """
     run = api.open_run(directory)
     warn(run.spec)
-    emit(api.render_report(run, format=format, coq=coq), output)
+    text = api.render_report(
+        run, format=format, coq=coq, timeout=timeout, on_progress=say_progress, on_warning=say_warning
+    )
+    emit(text, output)
 
 
 def export(
@@ -76,6 +83,9 @@ def export(
     ] = "dimacs",
     output: Output = None,
     overrides: SetOption = None,
+    timeout: Annotated[
+        float, typer.Option(metavar="SECONDS", help="For coq: the time to decide the claim, and again to find a proof.")
+    ] = DEFAULT_TIMEOUT,
 ) -> None:
     """Write a claim as input for another solver, or as a Coq theorem.
 
@@ -90,7 +100,9 @@ def export(
         emit(api.export(loaded, claim=claim, n=n, format=format), output)
         return
     try:
-        theorem = api.export(loaded, claim=claim, n=n, format=format, out=output)
+        theorem = api.export(
+            loaded, claim=claim, n=n, format=format, out=output, timeout=timeout, on_warning=say_warning
+        )
     except OutOfReachError as cause:
         print(printable(f"smtcheck: cannot export {claim} to Coq: {cause}"), file=sys.stderr)
         raise typer.Exit(3) from None

@@ -44,10 +44,18 @@ def say(text: str) -> None:
     print("\n".join(map(printable, text.split("\n"))), file=sys.stderr, flush=True)
 
 
+def say_warning(text: str) -> None:
+    say(printable(f"smtcheck: warning: {text}"))
+
+
+def say_progress(text: str) -> None:
+    say(printable(f"smtcheck: {text}"))
+
+
 def warn(spec: "Spec") -> None:
     """A line for each likely slip in the spec."""
     for warning in spec.warnings:
-        say(printable(f"smtcheck: warning: {warning}"))
+        say_warning(warning)
 
 
 def console(stream: TextIO) -> "Console":

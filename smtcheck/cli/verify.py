@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from smtcheck import api
-from smtcheck.cli.output import printable, warn
+from smtcheck.cli.output import printable, say_progress, warn
 from smtcheck.errors import EvidenceError, InputError
 from smtcheck.jobs.plan import DEFAULT_TIMEOUT
 from smtcheck.spec.model import Length
@@ -31,7 +31,9 @@ def verify(
 ) -> None:
     """Recheck a run's evidence, or any LRAT proof, with no search."""
     if directory is not None and cnf is None and proof is None:
-        verification = api.verify(directory, claims=claim or (), n=n, coq=coq, timeout=timeout)
+        verification = api.verify(
+            directory, claims=claim or (), n=n, coq=coq, timeout=timeout, on_progress=say_progress
+        )
         print("\n".join(map(printable, _account(verification))), flush=True)
         if verification.spec is not None:
             warn(verification.spec)

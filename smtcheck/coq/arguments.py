@@ -101,6 +101,12 @@ class Situation:
                     return f"Row {k} {polynomial(primitive * scale)} {scale} {near} {far}"
         return None
 
+    def summed(self, peak: int) -> tuple[list[str], tuple[tuple[Polynomial, Polynomial], ...]]:
+        """A row for each congruence, and the congruence on u itself that it gives if u starts and ends at 0."""
+        exact = _exact_rows(self, peak)
+        rows = [exact.get(k, f"Row {k} (Const 0) 0 0 0") for k in range(len(self.congruences))]
+        return rows, tuple((increment(w), lift(0) if k in exact else m) for k, (w, m) in enumerate(self.congruences))
+
     def enough_moments(self, peak: int, changes: int) -> str | None:
         exact = _exact_rows(self, peak)
         increments = [self.lengths.fix(increment(self.congruences[k][0])) for k in exact]

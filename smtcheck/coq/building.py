@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from tempfile import mkdtemp
 
-from smtcheck.coq.project import LIBRARY, OWN_FILES, audit, library, write_files
+from smtcheck.coq.project import OWN_FILES, audit, library_for, write_files
 from smtcheck.errors import EvidenceError, OutOfReachError
 
 HOW_TO_INSTALL = (
@@ -22,14 +22,14 @@ def is_installed() -> bool:
 
 
 class Workshop:
-    """A scratch folder in which the library is compiled once, and then any number of theorems."""
+    """A scratch folder for any number of theorems. A file of the library is compiled once, when one first needs it."""
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder.resolve()
 
-    def compile_library(self, seconds: float) -> None:
-        missing = [name for name in LIBRARY if not (self._folder / f"{name}o").exists()]
-        write_files(self._folder, {name: text for name, text in library().items() if name in missing})
+    def compile_library(self, texts: Mapping[str, str], seconds: float) -> None:
+        missing = {name: text for name, text in texts.items() if not (self._folder / f"{name}o").exists()}
+        write_files(self._folder, missing)
         try:
             self._compile(self._folder, missing, [], time.monotonic() + seconds)
         except EvidenceError as cause:
@@ -38,7 +38,7 @@ class Workshop:
     def check(self, files: Mapping[str, str], theorem: str, seconds: float) -> Path:
         """Raise `EvidenceError` if Coq rejects the theorem, and `OutOfReachError` if it gives no answer."""
         deadline = time.monotonic() + seconds
-        self.compile_library(seconds)
+        self.compile_library(library_for(files["Result.v"]), seconds)
         place = Path(mkdtemp(dir=self._folder))
         write_files(place, {**files, "Audit.v": audit(theorem)})
         said = self._compile(place, OWN_FILES, ["-Q", ".", "Smtcheck"], deadline)

@@ -5,7 +5,7 @@ from itertools import product
 
 from smtcheck.coq.formulas import WORD_FUNCTIONS, negation
 from smtcheck.coq.guides import Edit, Order
-from smtcheck.coq.parts import StepParts
+from smtcheck.coq.parts import StepParts, conjuncts
 from smtcheck.coq.text import NotCoveredError
 from smtcheck.coq.unfolding import LENGTH, shifted
 from smtcheck.spec.syntax import COMPARISONS, Call, Expr, Name, Num, Op, is_condition, op
@@ -51,12 +51,6 @@ def is_linear_step(step: StepParts) -> bool:
     facts = [*step.premises, *filter(None, [step.conclusion])]
     ends = [end for _, low, high in step.variables for end in (low, high)]
     return not step.words and all(map(_is_linear_fact, facts)) and all(map(_is_linear, ends))
-
-
-def _conjuncts(expr: Expr) -> list[Expr]:
-    return (
-        [part for arg in expr.args for part in _conjuncts(arg)] if isinstance(expr, Op) and expr.op == "and" else [expr]
-    )
 
 
 def _edit(expr: Expr, positions: list[str]) -> tuple[str, Edit] | None:
@@ -107,7 +101,7 @@ def _is_possible(order: Order, count: int) -> bool:
 
 def as_collision(step: StepParts) -> Collision:
     positions, both = [name for name, _, _ in step.variables], set(map(Name, step.words))
-    facts = [fact for premise in step.premises for fact in _conjuncts(premise)]
+    facts = [fact for premise in step.premises for fact in conjuncts(premise)]
     about_both = {fact.name for fact in facts if isinstance(fact, Call) and set(fact.args) == both}
     in_range = all((low, high) == (Num(1), LENGTH) for _, low, high in step.variables)
     if len(both) == 2 and in_range and step.conclusion is None and "#!=" in about_both:

@@ -4,9 +4,10 @@ from collections import defaultdict
 from dataclasses import dataclass
 from itertools import combinations, product
 
-from smtcheck.coq.families import AFTER
 from smtcheck.coq.pairs import MOST_STATES, Column, Pairs
+from smtcheck.coq.signals import AFTER
 from smtcheck.coq.text import NotCoveredError, boolean, listed, stacked
+from smtcheck.spec.model import Word
 
 _MOST_ROWS, _MOST_COLUMNS = 5000, 5000
 
@@ -66,31 +67,40 @@ def _smallest(table: Table) -> Table:
     return Table([table.accepts[k] for k in examples], moves)
 
 
-def smallest_excluded_crowd(table: Table, q: int, contexts: list[int], most: int) -> int | None:
-    """The least number of words, up to `most`, that cannot all survive in pairs."""
+def smallest_excluded_crowd(table: Table, q: int, contexts: list[int], most: int) -> int | list[Word]:
+    """The least number of words, up to `most`, that cannot all survive in pairs; or else as many words that do."""
     if not table.moves:
         return 2
+    words = _surviving(table, q, contexts, 2) or []
     for crowd in range(3, most + 1):
         if len(table.moves) > _MOST_ROWS or q**crowd * len(contexts) > _MOST_COLUMNS:
             break
-        if not _can_survive(table, q, contexts, crowd):
+        if (more := _surviving(table, q, contexts, crowd)) is None:
             return crowd
-    return None
+        words = more or words
+    return words
 
 
-def _can_survive(table: Table, q: int, contexts: list[int], crowd: int) -> bool:
+def _surviving(table: Table, q: int, contexts: list[int], crowd: int) -> list[Word] | None:
+    """The shortest such words; or the empty list if the search is too long."""
     cells = [*product(range(q), repeat=crowd), (AFTER,) * crowd]
-    columns = [[(a, b, c) for a, b in combinations(column, 2)] for column in cells for c in contexts]
-    states = [(0,) * len(columns[0])]
-    seen = set(states)
+    columns = [(column, [(a, b, c) for a, b in combinations(column, 2)]) for column in cells for c in contexts]
+    states = [(0,) * len(columns[0][1])]
+    arrivals: dict[Word, tuple[Word, Word] | None] = {states[0]: None}
     for state in states:
-        if all(table.accepts[k] for k in state) or len(states) > MOST_STATES:
-            return True
+        if len(states) > MOST_STATES:
+            return []
+        if all(table.accepts[k] for k in state):
+            read = []
+            while arrival := arrivals[state]:
+                state = arrival[0]
+                read += [arrival[1]] * (AFTER not in arrival[1])
+            return list(zip(*reversed(read), strict=True))
         rows = [table.moves[k] for k in state]
-        for column in columns:
+        for symbols, column in columns:
             if column[0] in rows[0]:
                 target = tuple(row.get(pair, -1) for row, pair in zip(rows, column, strict=True))
-                if -1 not in target and target not in seen:
-                    seen.add(target)
+                if -1 not in target and target not in arrivals:
+                    arrivals[target] = state, symbols
                     states.append(target)
-    return False
+    return None

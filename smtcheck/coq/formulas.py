@@ -12,6 +12,7 @@ _TESTS = {"<": "<?", "<=": "<=?", "==": "=?", ">=": ">=?", ">": ">?"}
 _RELATIONS = {"<": "<", "<=": "<=", "==": "=", "!=": "<>", ">=": ">=", ">": ">"}
 _OPPOSITE = {"<": ">=", "<=": ">", "==": "!=", "!=": "==", ">=": "<", ">": "<=", "and": "or", "or": "and"}
 WORD_FUNCTIONS = ("delete", "flip")
+TEST = "#test"  # a call of this wraps the Coq text of a truth value
 
 
 def _at(level: int, written: tuple[str, int]) -> str:
@@ -46,6 +47,8 @@ def is_word(expr: Expr, words: tuple[str, ...]) -> bool:
 
 
 def _is_test(expr: Expr) -> bool:
+    if isinstance(expr, Call):
+        return expr.name == TEST
     return is_condition(expr) or (isinstance(expr, Fold) and expr.kind in ("all", "any"))
 
 
@@ -85,7 +88,7 @@ def _value(expr: Expr) -> tuple[str, int]:
             return f"map (fun {variable} => {value(body)}) (range {argument(low)} {argument(high)})", _CALL
         case Op():
             return _operation(expr)
-    raise NotCoveredError("`codewords`, `agree` or an equation of words inside a number")
+    raise NotCoveredError("an equation of words, `codewords` or `agree` in a constraint or inside a formula")
 
 
 def _operation(expr: Op) -> tuple[str, int]:
@@ -110,7 +113,11 @@ def _operation(expr: Op) -> tuple[str, int]:
 
 def _test(expr: Expr) -> tuple[str, int]:
     match expr:
-        case Op("and" | "or" as name, args) if args:
+        case Call(name, (Name(text),)) if name == TEST:
+            return text, _CALL
+        case Op("and" | "or" as name, ()):
+            return ("true" if name == "and" else "false"), _ATOM
+        case Op("and" | "or" as name, args):
             sign, level = (" && ", _PRODUCT) if name == "and" else (" || ", _SUM)
             return sign.join(_at(_CALL, _test(arg)) for arg in args), level
         case Op("not", (operand,)):

@@ -2,21 +2,18 @@
 
 from collections.abc import Hashable, Iterable, Iterator
 from functools import cache
-from itertools import product
-from typing import Any, Protocol
+from itertools import combinations, product
+from typing import Any, NamedTuple, Protocol
 
-from smtcheck.coq.families import AFTER, BEFORE
-from smtcheck.coq.parts import ChannelParts, RuleParts
+from smtcheck.coq.parts import Action, ChannelParts, Row, RuleParts
+from smtcheck.coq.signals import AFTER, BEFORE
 from smtcheck.coq.text import NotCoveredError
-from smtcheck.coq.unfolding import evaluated
-from smtcheck.spec.model import Word
+from smtcheck.coq.unfolding import constant, evaluated
+from smtcheck.spec.model import MARK, Word
 
-Stage = tuple[int, bool] | tuple[Word]  # an error's number and whether it is optional; or what is still to be read
-Stages = tuple[Stage, ...]
-Passage = tuple[Stages, Word, Word]
 Edit = tuple[tuple[str, int], ...]  # ("delete" or "flip", the number of a position), outermost first
 Order = tuple[tuple[int, int, int], ...]  # position v, plus c, is at most position w
-_DONE: Stage = ((),)
+Pieces = tuple[tuple[Word, Word], ...]
 _MOST_REWRITINGS = 4096
 
 
@@ -30,57 +27,115 @@ class Guide(Protocol):
 
     def next(self, state: Any, window: Word, other: Word, context: int) -> Iterable[Hashable]: ...
 
+    def closes(self, state: Any) -> bool: ...
 
-def rewritings(rule: RuleParts, q: int) -> Iterator[tuple[Word, Word, Word]]:
-    """The letters' values, what is read, and what is written."""
+
+def rewritings(rule: RuleParts, q: int) -> Iterator[tuple[Word, Pieces]]:
+    """The letters' values, and for each piece what is read and what is written."""
     if q ** len(rule.letters) > _MOST_REWRITINGS:
         raise NotCoveredError(f"a rule that stands for more than {_MOST_REWRITINGS} rewritings")
     for values in product(range(q), repeat=len(rule.letters)):
-        letters = dict(zip(rule.letters, values, strict=True))
+        letters: dict[str, int] = dict(zip(rule.letters, values, strict=True))
         if rule.where is None or evaluated(rule.where, letters):
-            old, new = (tuple(letters[s] if isinstance(s, str) else s for s in side) for side in (rule.old, rule.new))
-            yield values, old, new
+            sides = [tuple(letters[s] if isinstance(s, str) else s for s in side) for p in rule.pieces for side in p]
+            yield values, tuple(zip(sides[::2], sides[1::2], strict=True))
 
 
-class ChannelGuide:
+class Stage(NamedTuple):
+    """It must read `rest`. Then its `error`, if it has one, acts once, or at most once, or anywhere."""
+
+    rest: Word = ()
+    error: int | None = None
+    optional: bool = False
+    many: bool = False
+
+
+Stages = tuple[Stage, ...]
+_DONE = Stage()
+
+
+class Course(NamedTuple):
+    """The stages act on all that is left, on the next `width` symbols, or on a window that is still `ahead`."""
+
+    stages: Stages = ()
+    width: int | None = None
+    full: bool = False
+    ahead: bool = False
+    mark: Word = ()
+
+
+Passage = tuple[Course, Word, Word]
+
+
+def stages_of(actions: Iterable[Action]) -> Stages:
+    return tuple(
+        Stage((), k, j >= least, most is None) for k, least, most in actions for j in range(1 if most is None else most)
+    )
+
+
+def _course(row: Row) -> Course:
+    if row.width is None:
+        return Course(stages_of(row.actions))
+    if (width := constant(row.width)) is None:
+        raise NotCoveredError("a window whose width depends on n, in a proof for every n")
+    return Course(stages_of(row.actions), width, False, True, (MARK,) * row.marked)
+
+
+class Transducer:
+    """Follows one word through the channels."""
+
     def __init__(self, parts: ChannelParts, q: int) -> None:
-        self.rules = [[r[1:] for rule in rules for r in rewritings(rule, q)] for rules in parts.errors]
+        if any(len(rule.pieces) > 1 for rules in parts.errors for rule in rules):
+            raise NotCoveredError("rules with a gap (`...`), other than in a refutation")
+        self.rules = [[r[0] for rule in rules for _, r in rewritings(rule, q)] for rules in parts.errors]
+        self.courses = [_course(row) for row in parts.rows]
         self.outputs = sorted({a for rules in self.rules for _, new in rules for a in new if a < 0})
-        self.contexts, self.memory = [AFTER, *range(q), *self.outputs], 0
-        self.pipelines: list[Stages] = [
-            tuple((k, j >= least) for k, least, most in row for j in range(most)) for row in parts.channels
-        ]
-        growth = [max((len(rule.new) - len(rule.old) for rule in rules), default=0) for rules in parts.errors]
-        width = [max((len(rule.new) + len(rule.old) for rule in rules), default=0) for rules in parts.errors]
-        self.padding = max([1, *(sum(max(0, growth[k]) * most for k, _, most in row) for row in parts.channels)])
-        self.drift = 2 * max([1, *(sum(width[k] * most for k, _, most in row) for row in parts.channels)])
-        self.proceed = cache(self._proceed)
+        self.outputs += [MARK] * any(row.marked for row in parts.rows)
+        self.cells = [AFTER, *range(q), *self.outputs]
+        growths = [{len(new) - len(old) for old, new in rules} | {0} for rules in self.rules]
+        widths = [max((len(new) + len(old) for old, new in rules), default=0) for rules in self.rules]
+        self.is_finite = not any(s.many and growths[s.error or 0] != {0} for c in self.courses for s in c.stages)
+        rows = [([stage.error or 0 for stage in course.stages], len(course.mark)) for course in self.courses]
+        self.padding = max([1, *(sum(max(growths[k]) for k in row) + mark for row, mark in rows)])
+        self.drift = 2 * max([1, *(sum(widths[k] for k in row) for row, _ in rows)])
+        self.proceed, self._step = cache(self._proceed), cache(self._stepped)
 
-    def starts(self) -> Iterable[Hashable]:
-        return product([(stages, (), ()) for stages in self.pipelines], repeat=2)
-
-    def next(self, state: tuple[Passage, Passage], window: Word, other: Word, context: int) -> Iterable[Hashable]:
-        return product(self.proceed(state[0], window[0], context), self.proceed(state[1], other[0], context))
+    def starts(self) -> list[Passage]:
+        return [(course, (), ()) for course in self.courses]
 
     def _proceed(self, passage: Passage, a: int, b: int) -> tuple[Passage, ...]:
-        stages, written, received = passage
-        options = [((), (*out, AFTER)) for out in self.ball(stages, ())] if a == AFTER else self._push(stages, (a,))
+        course, written, received = passage
+        options = [(Course(), (*out, AFTER)) for out in self._endings(course)] if a == AFTER else self._step(course, a)
         found = []
         for rest, out in options:
             mine, theirs = written + out, (*received, b)
             shared = min(len(mine), len(theirs))
-            if mine[:shared] == theirs[:shared]:
+            if mine[:shared] == theirs[:shared] and (a != AFTER or set(theirs[shared:]) <= {AFTER}):
                 found.append((rest, mine[shared:], theirs[shared:]))
         return tuple(dict.fromkeys(found))
 
+    def _stepped(self, course: Course, a: int) -> list[tuple[Course, Word]]:
+        if course.width == 0:
+            found = [(Course(), (*out, a)) for out in self._ball(course.stages, ())]
+        else:
+            width = None if course.width is None else course.width - 1
+            found = [(Course(stages, width, course.full), out) for stages, out in self._push(course.stages, (a,))]
+        waiting: list[tuple[Course, Word]] = [(course._replace(full=True), (a,))] * course.ahead
+        return waiting + [(rest, course.mark + out) for rest, out in found]
+
+    def _endings(self, course: Course) -> list[Word]:
+        return [] if course.full and course.width else [course.mark + out for out in self._ball(course.stages, ())]
+
     def _eat(self, stage: Stage, a: int) -> Iterator[tuple[Stage, Word]]:
-        if len(stage) == 2:
-            yield stage, (a,)
-        for old, new in self.rules[stage[0]] if len(stage) == 2 else [(stage[0], ())]:
+        if stage.rest:
+            yield from [(stage._replace(rest=stage.rest[1:]), ())] * (stage.rest[0] == a)
+            return
+        yield stage, (a,)
+        for old, new in () if stage.error is None else self.rules[stage.error]:
             if not old:
                 yield _DONE, (*new, a)
             elif old[0] == a:
-                yield (old[1:],), new
+                yield (stage if stage.many else _DONE)._replace(rest=old[1:]), new
 
     def _feed(self, stage: Stage, word: Word) -> list[tuple[Stage, Word]]:
         found: list[tuple[Stage, Word]] = [(stage, ())]
@@ -97,27 +152,87 @@ class ChannelGuide:
             for rest, out in self._push(stages[1:], middle)
         ]
 
-    def ball(self, stages: Stages, word: Word) -> list[Word]:
-        """With repeats, as Coq lists it."""
+    def _ball(self, stages: Stages, word: Word) -> list[Word]:
         if not stages:
             return [word]
         found = []
         for stage, middle in self._feed(stages[0], word):
-            if len(stage) == 2:
-                lasts = [()] * stage[1] + [new for old, new in self.rules[stage[0]] if not old]
+            if stage.error is None or stage.many:
+                lasts: list[Word] = [()] * (not stage.rest)
             else:
-                lasts = [()] * (stage == _DONE)
-            found += [received for last in lasts for received in self.ball(stages[1:], middle + last)]
+                lasts = [()] * stage.optional + [new for old, new in self.rules[stage.error] if not old]
+            found += [received for last in lasts for received in self._ball(stages[1:], middle + last)]
         return found
 
+    def receivable(self, word: Word) -> list[Word]:
+        """With repeats, as Coq lists it."""
+        found: list[tuple[Course, Word]] = [(course, ()) for course in self.courses]
+        for a in word:
+            found = [(after, out + more) for before, out in found for after, more in self._step(before, a)]
+        return [out + last for course, out in found for last in self._endings(course)]
+
     def reaches(self, stages: Stages, word: Word, received: Word) -> bool:
-        passages: set[Passage] = {(stages, (), ())}
+        passages: set[Passage] = {(Course(stages), (), ())}
         for t in range(max(len(word), len(received)) + self.drift + 1):
             a, b = (symbols[t] if t < len(symbols) else AFTER for symbols in (word, received))
             passages = {after for before in passages for after in self.proceed(before, a, b)}
             if not passages:
                 break
         return bool(passages)
+
+
+class ListGuide:
+    """Both words may be received as the context."""
+
+    def __init__(self, channel: Transducer) -> None:
+        self._channel, self.contexts = channel, channel.cells
+        self.memory, self.padding, self.drift = 0, channel.padding, channel.drift
+
+    def starts(self) -> Iterable[Hashable]:
+        return product(self._channel.starts(), repeat=2)
+
+    def next(self, state: Any, window: Word, other: Word, context: int) -> Iterable[Hashable]:
+        proceed = self._channel.proceed
+        return product(proceed(state[0], window[0], context), proceed(state[1], other[0], context))
+
+    def closes(self, state: Any) -> bool:
+        return True
+
+
+class DetectionGuide(ListGuide):
+    """The first word may be received as the second."""
+
+    def __init__(self, channel: Transducer) -> None:
+        super().__init__(channel)
+        self.contexts = [0]
+
+    def starts(self) -> Iterable[Hashable]:
+        return self._channel.starts()
+
+    def next(self, state: Any, window: Word, other: Word, context: int) -> Iterable[Hashable]:
+        return self._channel.proceed(state, window[0], other[0])
+
+
+class ReadsGuide(ListGuide):
+    """Both words may be received as each of `count` distinct words. It notes which of those are alike so far."""
+
+    def __init__(self, channel: Transducer, count: int) -> None:
+        super().__init__(channel)
+        self.contexts, self.count, self._one = [0], count, ListGuide(channel)
+
+    def starts(self) -> Iterable[Hashable]:
+        alike = (True,) * (self.count * (self.count - 1) // 2)
+        return ((reads, alike) for reads in product(self._one.starts(), repeat=self.count))
+
+    def next(self, state: Any, window: Word, other: Word, context: int) -> Iterable[Hashable]:
+        cells, (reads, alike) = self._channel.cells, state
+        for chosen in product(*([(b, g) for b in cells for g in self._one.next(r, window, other, b)] for r in reads)):
+            same = (a == b for (a, _), (b, _) in combinations(chosen, 2))
+            yield tuple(g for _, g in chosen), tuple(a and b for a, b in zip(alike, same, strict=True))
+
+    def closes(self, state: Any) -> bool:
+        drained = (c == Course() and set(written) <= {AFTER} for (c, written, _), _ in state[0])
+        return not (all(drained) and any(state[1]))
 
 
 class PositionGuide:
@@ -128,6 +243,9 @@ class PositionGuide:
 
     def starts(self) -> Iterable[Hashable]:
         return [(k, (1,) * self._count) for k in range(len(self._cases))]
+
+    def closes(self, state: Any) -> bool:
+        return True
 
     def _symbol(self, edit: Edit, places: Word, window: Word, i: int) -> int:
         if not edit:

@@ -3,24 +3,42 @@
 from dataclasses import dataclass, replace
 from functools import partial, reduce
 from graphlib import CycleError, TopologicalSorter
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from smtcheck.coq.text import NotCoveredError
 from smtcheck.coq.unfolding import POSITION, Scope, as_index, base_scope, constant, sequence_of, shifted, unfold
 from smtcheck.spec.model import Channel, Check, Code, Error, Formula, Pattern, Rule, Step
-from smtcheck.spec.syntax import Call, Expr, Fold, Name, Num, Op, Read, Symbol, free_names, map_children, op, walk
+from smtcheck.spec.syntax import (
+    Call,
+    Expr,
+    Fold,
+    Name,
+    Num,
+    Op,
+    Read,
+    Symbol,
+    free_names,
+    is_condition,
+    map_children,
+    op,
+    substitute,
+    walk,
+)
 
-PREVIOUS = Name("previous")
+PREVIOUS, EARLIER = Name("previous"), Name("earlier")
 _LETTERS = "abcdefghjklmoprst"  # the statement uses the others
 
 
 @dataclass(frozen=True)
 class Sequence:
-    """`body` gives entry i; or what a `running` sum adds there; or, if `recursive`, entry i from `PREVIOUS`."""
+    """`body` gives entry i, or what a `running` sum adds there.
+
+    If it is `recursive` it reads `PREVIOUS`; and if `deep`, the list `EARLIER` of all entries so far, the latest first.
+    """
 
     name: str
     label: str
-    kind: Literal["plain", "running", "recursive"]
+    kind: Literal["plain", "running", "recursive", "deep"]
     body: Expr
     guarded: bool  # it may be read before position 1, where it is 0
 
@@ -68,7 +86,7 @@ def code_parts(code: Code, length: int | None) -> CodeParts:
     try:
         order = list(TopologicalSorter({name: _sequences_in(s.body) for name, s in sequences.items()}).static_order())
     except CycleError:
-        raise NotCoveredError("a sequence that depends on itself other than through its previous entry") from None
+        raise NotCoveredError("sequences that depend on one another, or on entries at no fixed distance") from None
     ordered = {name: sequences[name] for name in order}
     defined_for = unfold(code.defined_for.tree, base) if code.defined_for else None
     return CodeParts(code.alphabet, code.exclude_constant, ordered, checks, tuple(conditions), defined_for, base)
@@ -79,11 +97,21 @@ def _sequences_in(expr: Expr) -> list[str]:
 
 
 def _sequence(name: str, label: str, body: Expr, read_early: bool) -> Sequence:
-    def recursion(expr: Expr) -> Expr:
-        is_previous = isinstance(expr, Symbol) and expr.sequence == name and shifted(expr.index) == ("i", -1)
-        return PREVIOUS if is_previous else map_children(expr, recursion)
+    def distance(expr: Expr) -> int:
+        if not isinstance(expr, Symbol) or expr.sequence != name:
+            return 0
+        position, shift = shifted(expr.index) or ("", 0)
+        return -shift if position == "i" and shift < 0 else 0
 
+    def recursion(expr: Expr) -> Expr:
+        if back := distance(expr):
+            return Read(EARLIER, Num(back)) if is_deep else PREVIOUS
+        return map_children(expr, recursion)
+
+    is_deep = max(map(distance, walk(body))) > 1
     body = recursion(body)
+    if is_deep:
+        return Sequence(name, label, "deep", body, False)
     if PREVIOUS.name not in free_names(body):
         return Sequence(name, label, "plain", body, read_early)
     added = _without_previous(body)
@@ -115,60 +143,108 @@ def _checksum(name: str, check: Check, scope: Scope) -> Checksum:
 
 
 def _regrouped(term: Expr) -> Expr:
-    """A product with its factors that read the word side by side, so that they make one signal."""
+    """A product with its factors that read the word, or are periodic, side by side, so that they make one signal."""
 
     def factors(expr: Expr) -> list[Expr]:
         return [f for arg in expr.args for f in factors(arg)] if isinstance(expr, Op) and expr.op == "*" else [expr]
 
-    reading = [factor for factor in factors(term) if any(isinstance(node, Read) for node in walk(factor))]
+    def is_signal(factor: Expr) -> bool:
+        is_periodic = is_condition(factor) or (isinstance(factor, Op) and factor.op == "%")
+        return is_periodic or any(isinstance(node, Read) for node in walk(factor))
+
+    reading = list(filter(is_signal, factors(term)))
     others = [factor for factor in factors(term) if factor not in reading]
     if len(reading) < 2 or not others:
         return term
     return reduce(partial(op, "*"), [*others, reduce(partial(op, "*"), reading)])
 
 
+def conjuncts(expr: Expr) -> list[Expr]:
+    if isinstance(expr, Op) and expr.op == "and":
+        return [part for arg in expr.args for part in conjuncts(arg)]
+    return [expr]
+
+
 @dataclass(frozen=True)
 class RuleParts:
     letters: tuple[str, ...]
-    old: Pattern
-    new: Pattern
-    where: Expr | None
+    pieces: tuple[tuple[Pattern, Pattern], ...]
+    where: Expr | None  # the conditions on the letters alone
+    place: Expr | None  # those that read i or n, which a proof leaves out
     source: Rule
+
+
+class Action(NamedTuple):
+    error: int
+    least: int
+    most: int | None  # none: at any number of places
+
+
+@dataclass(frozen=True)
+class Row:
+    """One channel."""
+
+    actions: tuple[Action, ...]
+    width: Expr | None
+    marked: bool
 
 
 @dataclass(frozen=True)
 class ChannelParts:
     errors: tuple[tuple[RuleParts, ...], ...]
-    channels: tuple[tuple[tuple[int, int, int], ...], ...]  # each is a row of (error number, least, most)
+    rows: tuple[Row, ...]
+
+    @property
+    def reads_length(self) -> bool:
+        formulas = [*(rule.place for rules in self.errors for rule in rules), *(row.width for row in self.rows)]
+        return any("n" in free_names(formula) for formula in formulas if formula)
+
+    def named(self, name: str) -> str:
+        """A relation of the statement, with its argument n if it has one."""
+        return f"({name} n)" if self.reads_length else name
 
 
 def channel_parts(channels: tuple[Channel, ...], scope: Scope) -> ChannelParts:
-    if any(channel.within or channel.located for channel in channels):
-        raise NotCoveredError("errors within a window (`within`, `located`)")
     kinds = list(dict.fromkeys(error.rules for channel in channels for error in channel.errors))
+    errors = tuple(tuple(_rule(rule, scope) for rule in rules) for rules in kinds)
 
-    def counted(error: Error) -> tuple[int, int, int]:
-        if error.most is None:
-            raise NotCoveredError('errors in any number (`times = "any"`)')
-        return kinds.index(error.rules), error.least, error.most
+    def action(error: Error, channel: Channel) -> Action:
+        k = kinds.index(error.rules)
+        if (error.most is None or channel.within) and any(r.place and "i" in free_names(r.place) for r in errors[k]):
+            raise NotCoveredError('a `where` that reads the position, within a window or with `times = "any"`')
+        if error.most is None and any(not any(old for old, _ in rule.pieces) for rule in error.rules):
+            raise NotCoveredError('insertions in any number (`times = "any"`)')
+        return Action(k, error.least, error.most)
 
-    rows = tuple(tuple(map(counted, channel.errors)) for channel in channels)
-    return ChannelParts(tuple(tuple(_rule(rule, scope) for rule in rules) for rules in kinds), rows)
+    def row(channel: Channel) -> Row:
+        width = _settled(unfold(channel.within.tree, scope), scope) if channel.within else None
+        return Row(tuple(action(error, channel) for error in channel.errors), width, channel.located)
+
+    return ChannelParts(errors, tuple(map(row, channels)))
+
+
+def _settled(expr: Expr, scope: Scope) -> Expr:
+    """With the length in place of n, if there is only one."""
+    expr = expr if scope.length is None else substitute(expr, "n", Num(scope.length))
+    return expr if (amount := constant(expr)) is None else Num(amount)
 
 
 def _rule(rule: Rule, scope: Scope) -> RuleParts:
-    if len(rule.pieces) > 1:
-        raise NotCoveredError("rules with a gap (`...`)")
     if len(rule.letters) > len(_LETTERS):
         raise NotCoveredError(f"rules with more than {len(_LETTERS)} letters")
     names = dict(zip(rule.letters, _LETTERS, strict=False))
     meanings = {**scope.meanings, **{letter: Name(name) for letter, name in names.items()}, "i": POSITION}
-    scope = replace(scope, meanings=meanings, least={**scope.least, **dict.fromkeys([*names.values(), "i"], 0)})
-    where = unfold(rule.where.tree, scope) if rule.where else None
-    if where is not None and not free_names(where) <= set(names.values()):
-        raise NotCoveredError("a `where` that reads the position or the length")
-    old, new = (tuple(names[item] if isinstance(item, str) else item for item in side) for side in rule.pieces[0])
-    return RuleParts(tuple(names.values()), old, new, where, rule)
+    scope = replace(scope, meanings=meanings, least={**scope.least, **dict.fromkeys([*names.values(), "i", "u"], 0)})
+    conditions = conjuncts(_settled(unfold(rule.where.tree, scope), scope)) if rule.where else []
+    plain = [condition for condition in conditions if free_names(condition) <= set(names.values())]
+    others = [condition for condition in conditions if condition not in plain]
+
+    def spelt(side: Pattern) -> Pattern:
+        return tuple(names[item] if isinstance(item, str) else item for item in side)
+
+    where, place = (op("and", *tests) if tests else None for tests in (plain, others))
+    pieces = tuple((spelt(old), spelt(new)) for old, new in rule.pieces)
+    return RuleParts(tuple(names.values()), pieces, where, place, rule)
 
 
 @dataclass(frozen=True)

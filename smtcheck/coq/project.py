@@ -1,41 +1,44 @@
 """The files of a Coq project."""
 
+import re
 from collections.abc import Mapping
+from functools import cache
+from graphlib import TopologicalSorter
 from importlib.resources import files
 from pathlib import Path
+from textwrap import fill
 
 from smtcheck.coq.proofs import write_proof
 from smtcheck.coq.refutations import write_refutation
 from smtcheck.coq.statement import Page
+from smtcheck.coq.text import WIDTH
 from smtcheck.results import Result
 from smtcheck.spec.model import Claim
 
-# Each after those that it uses.
-LIBRARY = tuple(
-    f"Library/{name}.v"
-    for name in [
-        "Sums",
-        "Polynomials",
-        "Rules",
-        "Checks",
-        "Search",
-        "Monitors",
-        "Pairs",
-        "Channels",
-        "Lists",
-        "Steps",
-        "Redundancy",
-        "Links",
-    ]
-)
 OWN_FILES = ("Statement.v", "Result.v", "Audit.v")
-_OPENING = """(* The proof. Coq checks all of it, so only Statement.v need be read. *)
-From Smtcheck Require Import Library.Links.
-From Smtcheck Require Import Statement."""
 
 
+@cache
 def library() -> dict[str, str]:
-    return {name: files(__package__).joinpath(name).read_text(encoding="utf-8") for name in LIBRARY}
+    """The text of each file, by its path in a project. Each comes after those that it imports."""
+    folder = files(__package__).joinpath("Library")
+    names = sorted(file.name for file in folder.iterdir() if file.name.endswith(".v"))
+    texts = {f"Library/{name}": folder.joinpath(name).read_text(encoding="utf-8") for name in names}
+    order = TopologicalSorter({name: _imports(text) for name, text in texts.items()}).static_order()
+    return {name: texts[name] for name in order}
+
+
+def _imports(text: str) -> list[str]:
+    return [f"Library/{name}.v" for name in re.findall(r"\bLibrary\.(\w+)", text)]
+
+
+def library_for(proof: str) -> dict[str, str]:
+    """The files that a proof imports or cites a `Theorem` of, and those that they rest on."""
+    wanted, words = set(_imports(proof)), set(re.findall(r"\w+", proof))
+    for name, text in reversed(library().items()):
+        if name in wanted or words.intersection(re.findall(r"\bTheorem (\w+)", text)):
+            wanted |= {name, *_imports(text)}
+    return {name: text for name, text in library().items() if name in wanted}
 
 
 def theorem_name(result: Result) -> str:
@@ -55,10 +58,14 @@ def own_files(page: Page, claim: Claim, result: Result) -> dict[str, str]:
     """All but the library, for a result that is decided."""
     holds = theorem_name(result) == "holds"
     paragraphs = write_proof(page) if holds else write_refutation(page, claim, result.witness)
+    needed = library_for(" ".join(["Library.Links", *paragraphs]))
+    modules = " ".join(name.removesuffix(".v").replace("/", ".") for name in needed)
+    imports = fill(f"From Smtcheck Require Import {modules} Statement.", WIDTH, subsequent_indent="  ")
+    opening = f"(* The proof. Coq checks all of it, so only Statement.v need be read. *)\n{imports}"
     return {
-        "_CoqProject": "\n".join(["-Q . Smtcheck", *LIBRARY, *OWN_FILES]) + "\n",
+        "_CoqProject": "\n".join(["-Q . Smtcheck", *needed, *OWN_FILES]) + "\n",
         "Statement.v": page.text,
-        "Result.v": "\n\n".join([_OPENING, *paragraphs]) + "\n",
+        "Result.v": "\n\n".join([opening, *paragraphs]) + "\n",
         "Audit.v": audit(theorem_name(result)),
     }
 

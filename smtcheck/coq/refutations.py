@@ -1,11 +1,10 @@
 """`Result.v` for a claim that fails: the counterexample, put into the claim and worked out."""
 
 from smtcheck.codes.words import parse_word
-from smtcheck.coq.guides import ChannelGuide, Stages, rewritings
-from smtcheck.coq.parts import ChannelParts, StepParts
+from smtcheck.coq.parts import StepParts
+from smtcheck.coq.paths import ErrorPath
 from smtcheck.coq.statement import ListClaim, Page, step_hypotheses
 from smtcheck.coq.text import NotCoveredError, listed, number
-from smtcheck.errors import EvidenceError
 from smtcheck.results import Witness
 from smtcheck.spec.model import Claim, Step, Word
 
@@ -15,31 +14,18 @@ def write_refutation(page: Page, claim: Claim, witness: Witness | None) -> list[
     if witness is None:
         raise NotCoveredError("the refutation of a redundancy, which is a count and not a counterexample")
     code, n = claim.statement.code, witness.length
-    words = [parse_word(text, code) for text in witness.codewords]
-    paragraphs = ["\n".join(f"Definition word{k} := {listed(word)}." for k, word in enumerate(words, 1))] * bool(words)
-    names = [f"word{k}" for k in range(1, len(words) + 1)]
-    script = [
-        f"intro claimed. specialize (claimed {n}"
-        + " ltac:(evidently)" * (1 + (page.code.defined_for is not None))
-        + ")."
-    ]
+    words = {f"word{k}": parse_word(text, code) for k, text in enumerate(witness.codewords, 1)}
+    paragraphs = [_definitions(words)] * bool(words)
+    guards = " ltac:(evidently)" * (1 + (page.code.defined_for is not None))
+    script = [f"intro claimed. specialize (claimed {n}{guards})."]
     if isinstance(page.says, ListClaim):
-        received = parse_word(witness.received or "", code, received=True)
-        paragraphs.append(f"Definition arrived : list Z := {listed(received)}.")
-        for name, word in zip(names, words, strict=True):
-            path = "\n  ".join(ErrorPath(page.says.channel, code.alphabet, received).from_word(word))
-            paragraphs.append(f"Lemma {name}_arrives : received {name} arrived.\nProof.\n  {path}\nQed.")
-        script += [
-            f"specialize (claimed (residues {n} word1) arrived {listed(names)}).",
-            f"assert (distinct : NoDup {listed(names)}) by (unfold {', '.join(names)}; evidently).",
-            "apply claimed; [exact distinct | | reflexivity].",
-            "apply Forall_forall.",
-            *(f"apply Forall_cons; [split; [evidently | exact {name}_arrives]|]." for name in names),
-            "apply Forall_nil.",
-        ]
+        texts = () if page.says.detects else witness.reads or (witness.received or "",)
+        reads = {f"arrived{k}": parse_word(text, code, received=True) for k, text in enumerate(texts, 1)}
+        lemmas, lines = _collision(page.says, code.alphabet, n, words, reads)
+        paragraphs, script = [*paragraphs, *[_definitions(reads)] * bool(reads), *lemmas], script + lines
     elif isinstance(page.says, StepParts) and isinstance(claim.statement, Step):
         values = [number(witness.values[variable.name]) for variable in claim.statement.variables]
-        script += [f"specialize (claimed {' '.join([*names, *values])})."] if names or values else ["red in claimed."]
+        script += [f"specialize (claimed {' '.join([*words, *values])})."] if words or values else ["red in claimed."]
         script += [
             f"do {len(step_hypotheses(page.says))} specialize (claimed ltac:(evidently)).",
             "evidently_not claimed.",
@@ -47,47 +33,42 @@ def write_refutation(page: Page, claim: Claim, witness: Witness | None) -> list[
     return [
         *paragraphs,
         "Theorem fails : ~ claim.\nProof.\n  " + "\n  ".join(script) + "\nQed.",
-        "Print Assumptions fails.",
     ]
 
 
-def _choice(k: int, count: int) -> str:
-    return "right; " * k + "left; " * (k < count - 1)
+def _definitions(words: dict[str, Word]) -> str:
+    return "\n".join(f"Definition {name} : list Z := {listed(word)}." for name, word in words.items())
 
 
-class ErrorPath:
-    """The errors that turn a word into the received one, as lines of a proof."""
+def _collision(
+    says: ListClaim, q: int, n: int, words: dict[str, Word], reads: dict[str, Word]
+) -> tuple[list[str], list[str]]:
+    """Lemmas that say how each word is received, and the lines that use them."""
+    relation, path = "received" + f" {n}" * says.channel.reads_length, ErrorPath(says.channel, q, n)
+    journeys = [("word1", "word2")] if says.detects else [(x, y) for x in words for y in reads]
+    lemmas = []
+    for x, y in journeys:
+        proof = "\n  ".join(path.between(words[x], (words | reads)[y]))
+        lemmas.append(f"Lemma {x}_as_{y} : {relation} {x} {y}.\nProof.\n  {proof}\nQed.")
+    claimed = f"claimed (residues {n} word1)"
+    if says.detects:
+        return lemmas, [f"discriminate ({claimed} word1 word2 ltac:(evidently) ltac:(evidently) word1_as_word2)."]
 
-    def __init__(self, parts: ChannelParts, q: int, received: Word) -> None:
-        self._parts, self._q, self._received, self._guide = parts, q, received, ChannelGuide(parts, q)
+    def distinct(names: dict[str, Word]) -> str:
+        return f"(ltac:(unfold {', '.join(names)}; evidently) : NoDup {listed(names)})"
 
-    def _reaches(self, stages: Stages, word: Word) -> bool:
-        return self._guide.reaches(stages, word, self._received)
+    def arrives(x: str) -> str:
+        if says.reads == 1:
+            return f"exact {x}_as_arrived1"
+        each = "".join(f"apply Forall_cons; [exact {x}_as_{y}|]; " for y in reads)
+        return f"apply Forall_forall; {each}apply Forall_nil"
 
-    def from_word(self, word: Word) -> list[str]:
-        for k, (row, stages) in enumerate(zip(self._parts.channels, self._guide.pipelines, strict=True)):
-            if not self._reaches(stages, word):
-                continue
-            lines = [f"red; {_choice(k, len(self._parts.channels))}".removesuffix("; ") + "."]
-            for j, (error, least, most) in enumerate(row):
-                steps = []
-                for count in range(most):
-                    stages = stages[1:]
-                    if count < least or not self._reaches(stages, word):
-                        word, step = self._one_error(error, stages, word)
-                        steps.append(f"exists {listed(word)}; split; [{step}; evidently|]")
-                proof = "; ".join([f"exists {len(steps)}%nat; split; [lia|]", *steps, "reflexivity"])
-                lines.append(f"{proof}." if j == len(row) - 1 else f"exists {listed(word)}. split; [{proof}|].")
-            return lines + ["reflexivity."] * (not row)
-        raise EvidenceError("a word of the counterexample cannot be received as it says")
-
-    def _one_error(self, error: int, later: Stages, word: Word) -> tuple[Word, str]:
-        rules = self._parts.errors[error]
-        for k, rule in enumerate(rules):
-            for values, old, new in rewritings(rule, self._q):
-                for at in range(len(word) - len(old) + 1):
-                    before, after = word[:at], word[at + len(old) :]
-                    if word == before + old + after and self._reaches(later, before + new + after):
-                        chosen = ", ".join([listed(before), listed(after), *map(str, values)])
-                        return before + new + after, f"{_choice(k, len(rules))}exists {chosen}"
-        raise EvidenceError("a word of the counterexample cannot be received as it says")
+    arrived = f"arrived1 {listed(words)}"
+    if says.reads > 1:
+        arrived = f"{listed(reads)} {listed(words)} {distinct(reads)} eq_refl"
+    return lemmas, [
+        f"apply ({claimed} {arrived} {distinct(words)}); [|reflexivity].",
+        "apply Forall_forall.",
+        *(f"apply Forall_cons; [split; [evidently | {arrives(x)}]|]." for x in words),
+        "apply Forall_nil.",
+    ]

@@ -2,11 +2,14 @@
 
 import re
 from dataclasses import dataclass
+from operator import add
 
 from smtcheck.coq import formulas
 from smtcheck.coq.parts import (
+    Action,
     ChannelParts,
     CodeParts,
+    Row,
     RuleParts,
     Sequence,
     StepParts,
@@ -15,21 +18,31 @@ from smtcheck.coq.parts import (
     power_of_two,
     step_parts,
 )
-from smtcheck.coq.text import NotCoveredError, brief, comment, listed
+from smtcheck.coq.text import WIDTH, NotCoveredError, brief, comment, listed, wrapped
 from smtcheck.coq.unfolding import LENGTH
-from smtcheck.spec.model import ERASED, Claim, Length, ListBound, Redundancy, Spec, Step
+from smtcheck.spec.model import ERASED, MARK, Claim, Length, ListBound, Redundancy, Spec, Step
 from smtcheck.spec.printing import expression_text
+from smtcheck.spec.restate import overrides_text
 from smtcheck.spec.rules import rule_text
-from smtcheck.spec.syntax import Call, Expr, Num, op, walk
+from smtcheck.spec.syntax import Call, Expr, Name, Num, free_names, op, substitute, walk
 
 MOST_LINES = 60
 _OPENING = "Require Import List ZArith Bool. Import ListNotations. Open Scope Z_scope."
+_ERROR_NAMES: dict[object, str] = {
+    ((("a",), ()),): "a deletion",
+    (((), ("a",)),): "an insertion",
+    ((("a",), ("b",)),): "a substitution",
+    ((("a", "b"), ("b", "a")),): "a swap of neighbours",
+    ((("a",), (ERASED,)),): "an erasure",
+}
 
 
 @dataclass(frozen=True)
 class ListClaim:
     channel: ChannelParts
     size: int
+    reads: int
+    detects: bool
 
 
 @dataclass(frozen=True)
@@ -57,7 +70,7 @@ class _Entry:
 
 
 def _define(head: str, meaning: str, body: str) -> _Entry:
-    fits = len(head) + len(body) < 104 and "\n" not in body
+    fits = len(f"Definition {head} := {body}.") <= WIDTH and "\n" not in body
     return _Entry(head.split()[0], meaning, f"Definition {head} :={' ' if fits else chr(10) + '  '}{body}.")
 
 
@@ -72,7 +85,9 @@ def write_page(spec: Spec, claim: Claim, n: Length) -> Page:
         says = SizeClaim(*power_of_two(statement.bits.tree, code.scope))
         own = [_size(says, code.alphabet, expression_text(statement.bits.tree))]
     else:
-        says = ListClaim(_channel_of(statement, code), statement.size)
+        says = ListClaim(
+            channel_parts(statement.channels, code.scope), statement.size, statement.reads, statement.detects
+        )
         own = [*_channel(says.channel, statement), _list(says)]
     lengths, words = (f"{claim.min_length} <= n", f"every length from {claim.min_length} on")
     lengths, words = (lengths, words) if n == "all" else (f"n = {n}", f"the length {n}")
@@ -84,15 +99,22 @@ def write_page(spec: Spec, claim: Claim, n: Length) -> Page:
     whole = _define("claim : Prop", f"The claim is that this is so for {words}.", f"forall n, {lengths} -> holds_at n")
     entries = _needed([*_basics(code.alphabet), *_code(code), *own, whole])
     named = ", ".join(filter(None, [claim.place, claim.title])) or claim.id
-    heading = comment(f"{brief(spec.title or spec.name)}. {brief(named)}.") + "\n" + _OPENING
-    for gap in ("\n\n", "\n"):
-        text = gap.join([heading, *(f"{comment(entry.meaning)}\n{entry.text}" for entry in entries)]) + "\n"
+    settings = f" With --set {brief(overrides_text(spec), 200)}." * bool(spec.overrides)
+    heading = comment(f"{brief(spec.title or spec.name)}. {brief(named)}.{settings}") + "\n" + _OPENING
+    return Page(_laid_out(heading, entries), code, says, claim.min_length if n == "all" else n, n == "all")
+
+
+def _laid_out(heading: str, entries: list[_Entry]) -> str:
+    """As roomily as the page allows. In the last resort, a short definition shares a line with its comment."""
+    above = [f"{comment(entry.meaning)}\n{wrapped(entry.text)}" for entry in entries]
+    beside = [f"{comment(entry.meaning)} {' '.join(entry.text.split())}" for entry in entries]
+    dense = [one if len(one) <= WIDTH else other for one, other in zip(beside, above, strict=True)]
+    for gap, paragraphs in (("\n\n", above), ("\n", above), ("\n", dense)):
+        text = gap.join([heading, *paragraphs]) + "\n"
         if text.count("\n") <= MOST_LINES:
-            return Page(text, code, says, claim.min_length if n == "all" else n, n == "all")
-    text = "\n".join([heading, *(" ".join(f"{e.text} {comment(e.meaning)}".split()) for e in entries)]) + "\n"
-    if text.count("\n") > MOST_LINES:
-        raise NotCoveredError(f"a statement that needs more than {MOST_LINES} lines")
-    return Page(text, code, says, claim.min_length if n == "all" else n, n == "all")
+            return text
+    lines = text.count("\n")
+    raise NotCoveredError(f"a statement of {lines} lines, since one must fit on a page of {MOST_LINES} lines")
 
 
 def _needed(entries: list[_Entry]) -> list[_Entry]:
@@ -148,6 +170,9 @@ def _sequence(sequence: Sequence) -> _Entry:
         kind, body = ", a running sum", f"sum 1 i (fun i => {body})"
     elif sequence.kind == "recursive":
         kind, body = ", worked out from the previous entry", f"fold_left (fun previous i => {body}) (range 1 i) 0"
+    elif sequence.kind == "deep":
+        kind = ", worked out from the list of earlier entries, which has the latest first"
+        body = f"(fold_left (fun earlier i => ({body}) :: earlier) (range 1 i) []).[1]"
     else:
         kind, body = "", f"if i <? 1 then 0 else {body}" if sequence.guarded else body
     meaning = f"Entry i of the sequence {brief(sequence.label, 20)}{kind}." + _truth_values(body)
@@ -182,41 +207,67 @@ def _code(code: CodeParts) -> list[_Entry]:
     ]
 
 
-def _channel_of(statement: ListBound, code: CodeParts) -> ChannelParts:
-    if statement.reads != 1:
-        raise NotCoveredError("claims on several reads (`reads`)")
-    if statement.detects:
-        raise NotCoveredError("claims of detection (`detects`)")
-    return channel_parts(statement.channels, code.scope)
-
-
 def _rule(rule: RuleParts, q: int) -> str:
     conditions = [f"0 <= {letter} < {q}" for letter in rule.letters]
     conditions += [f"({formulas.test(rule.where)}) = true"] if rule.where else []
-    for word, side in (("x", rule.old), ("y", rule.new)):
-        conditions.append(f"{word} = u ++ {listed(side)} ++ v" if side else f"{word} = u ++ v")
-    return f"exists {' '.join(['u', 'v', *rule.letters])}, " + " /\\ ".join(conditions)
+    if rule.place:
+        place = substitute(rule.place, "i", op("+", Call("size", (Name("u"),)), Num(1)))
+        conditions.append(f"({formulas.test(place)}) = true")
+    kept = ["u", *(f"w{k}" for k in range(1, len(rule.pieces))), "v"]
+    for side, word in enumerate("xy"):
+        pieces = (f"{listed(piece[side])} ++ " * bool(piece[side]) for piece in rule.pieces)
+        conditions.append(f"{word} = u ++ " + " ++ ".join(map(add, pieces, kept[1:])))
+    return f"exists {' '.join([*kept, *rule.letters])}, " + " /\\ ".join(conditions)
+
+
+def _in_turn(parts: ChannelParts, actions: tuple[Action, ...], sent: str, arrived: str) -> str:
+    words = [sent, *(f"z{k}" for k in range(1, len(actions))), arrived]
+    steps = [
+        f"{'anywhere' if most is None else f'between {least} {most}'} {parts.named(f'error{k + 1}')} {x} {y}"
+        for (k, least, most), x, y in zip(actions, words, words[1:], strict=False)
+    ]
+    later = "".join(f"exists {word}, {step} /\\ " for word, step in zip(words[1:-1], steps, strict=False))
+    return later + steps[-1] if steps else f"{sent} = {arrived}"
+
+
+def _row(parts: ChannelParts, row: Row) -> str:
+    if row.width is None:
+        return _in_turn(parts, row.actions, "x", "y")
+    cut = f"x = u ++ v ++ w /\\ size v = Z.min {formulas.argument(row.width)} (size x)"
+    joined = f"y = u ++ {f'[{MARK}] ++ ' * row.marked}z ++ w"
+    return f"exists u v w z, {cut} /\\ {joined} /\\ {_in_turn(parts, row.actions, 'v', 'z')}"
+
+
+def _row_in_words(row: Row, names: list[str]) -> str:
+    def counted(action: Action) -> str:
+        k, least, most = action
+        if most is None:
+            return f"{names[k]} at any number of places"
+        times = {1: "once", 2: "twice"}.get(most, f"{most} times")
+        if least == most:
+            return names[k] + f" {times}" * (most != 1)
+        return f"{names[k]} from {least} to {most} times" if least else f"{names[k]} at most {times}"
+
+    errors = ", then ".join(map(counted, row.actions)) or "no error"
+    return errors + " within a window v" * bool(row.width) + f", before which {MARK} is put as a mark" * row.marked
 
 
 def _channel(parts: ChannelParts, statement: ListBound) -> list[_Entry]:
-    entries = []
+    entries, length, names = [], "(n : Z) " * parts.reads_length, []
     for k, rules in enumerate(parts.errors, 1):
-        written = " or ".join(f"`{rule_text(rule.source, statement.code)}`" for rule in rules)
-        meaning = f"One error {brief(written, 50)} turns x into y. The sign ++ joins words."
-        meaning += f" An erasure is written {ERASED}." * any(ERASED in rule.old + rule.new for rule in rules)
+        written = brief(" or ".join(f"`{rule_text(rule.source, statement.code)}`" for rule in rules), 50)
+        meaning = f"{(_error_name(rules) or 'one error').capitalize()}, {written}, turns x into y."
+        meaning += " The sign ++ joins words." * (k == 1)
+        erases = any(ERASED in old + new for rule in rules for old, new in rule.pieces)
+        meaning += f" An erasure is written {ERASED}." * erases
+        meaning += " Its position is size u + 1." * any(r.place and "i" in free_names(r.place) for r in rules)
         cases = [_rule(rule, statement.code.alphabet) for rule in rules]
         body = cases[0] if len(cases) == 1 else "\n  \\/ ".join(f"({case})" for case in cases)
-        entries.append(_define(f"error{k} (x y : list Z)", meaning, body))
-
-    def row(errors: tuple[tuple[int, int, int], ...], at: int = 0) -> str:
-        if not errors:
-            return "x = y"
-        (k, least, most), last = errors[0], len(errors) == 1
-        first = f"between {least} {most} error{k + 1} {f'z{at}' if at else 'x'} {'y' if last else f'z{at + 1}'}"
-        return first if last else f"exists z{at + 1}, {first} /\\ {row(errors[1:], at + 1)}"
-
-    rows = [row(errors) for errors in parts.channels]
-    received = rows[0] if len(rows) == 1 else "\n  \\/ ".join(f"({text})" for text in rows) or "False"
+        entries.append(_define(f"error{k} {length}(x y : list Z)", meaning, body))
+        names.append(_error_name(rules) or f"error{k}")
+    rows = [_row(parts, row) for row in parts.rows]
+    received = rows[0] if len(rows) == 1 else " \\/ ".join(f"({text})" for text in rows) or "False"
+    story = "; or ".join(_row_in_words(row, names) for row in parts.rows)
     return [
         *entries,
         _Entry(
@@ -230,17 +281,42 @@ def _channel(parts: ChannelParts, statement: ListBound) -> list[_Entry]:
             "At least a and at most b errors turn x into y.",
             "exists k, (a <= k <= b)%nat /\\ times k error x y",
         ),
-        _define("received (x y : list Z)", "y may be received when x is sent.", received),
+        _Entry(
+            "apart",
+            "k errors, each in its own part of x, turn x into y. S j stands for j + 1.",
+            "Fixpoint apart (k : nat) (error : list Z -> list Z -> Prop) (x y : list Z) : Prop :=\n"
+            "  match k with O => x = y\n"
+            "  | S j => exists u v u' v', x = u ++ v /\\ y = u' ++ v' /\\ error u u' /\\ apart j error v v' end.",
+        ),
+        _define("anywhere error x y", "Any number of such errors turn x into y.", "exists k, apart k error x y"),
+        _define(
+            f"received {length}(x y : list Z)",
+            f"y may be received when x is sent: after {story}.",
+            received,
+        ),
     ]
 
 
+def _error_name(rules: tuple[RuleParts, ...]) -> str | None:
+    names = [None if rule.source.where else _ERROR_NAMES.get(rule.source.shape) for rule in rules]
+    return None if None in names else "either " * (len(names) > 1) + " or ".join(map(str, names))
+
+
 def _list(says: ListClaim) -> _Entry:
-    return _define(
-        "holds_at (n : Z)",
-        f"A list of distinct words of one code, all of which may be received as y, has at most {says.size} of them.",
-        "forall r y xs,\n  NoDup xs -> (forall x, In x xs -> in_code n r x /\\ received x y) -> "
-        f"size xs <= {says.size}",
-    )
+    received = says.channel.named("received").strip("()")
+    if says.detects:
+        meaning = "No word of a code may be received as another word of that code."
+        body = f"forall r x y, in_code n r x -> in_code n r y -> {received} x y -> x = y"
+    elif says.reads == 1:
+        meaning = "A list xs of distinct words of one code, all of which may be received as y, "
+        body = f"forall r y xs, NoDup xs -> (forall x, In x xs -> in_code n r x /\\ {received} x y)"
+    else:
+        meaning = f"A list xs of distinct words of one code, all received as each of {says.reads} distinct words ys, "
+        body = f"forall r ys xs, NoDup ys -> size ys = {says.reads} -> NoDup xs ->\n"
+        body += f"  (forall x, In x xs -> in_code n r x /\\ forall y, In y ys -> {received} x y)"
+    if not says.detects:
+        meaning, body = f"{meaning}has size at most {says.size}.", f"{body} -> size xs <= {says.size}"
+    return _define("holds_at (n : Z)", meaning, body)
 
 
 def _size(says: SizeClaim, q: int, bits: str) -> _Entry:
@@ -249,7 +325,7 @@ def _size(says: SizeClaim, q: int, bits: str) -> _Entry:
     return _define(
         "holds_at (n : Z)",
         f"Some code has at least {q}^n / 2^b distinct words, where the redundancy b is {brief(bits)}.",
-        "exists r xs,\n  NoDup xs /\\ (forall x, In x xs -> in_code n r x) /\\ "
+        "exists r xs, NoDup xs /\\ (forall x, In x xs -> in_code n r x) /\\ "
         f"{formulas.value(words)} <= {formulas.argument(says.upper)} * size xs",
     )
 

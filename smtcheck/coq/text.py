@@ -5,24 +5,42 @@ import textwrap
 from collections.abc import Iterable
 from math import lcm
 
+from smtcheck.algebra.lengths import Lengths
 from smtcheck.algebra.polynomial import Polynomial
 from smtcheck.errors import OutOfReachError
 
-WIDTH = 116
+WIDTH = 120
+_BREAKS = (" \\/ ", " /\\ ", " || ", " && ", " else ", " ")  # the loosest first
 
 
 class NotCoveredError(OutOfReachError):
     """Coq's library has no theorem for this."""
 
     def __init__(self, missing: str) -> None:
-        super().__init__(f"the Coq library does not cover {missing}")
+        super().__init__(f"smtcheck's Coq library does not cover {missing}")
+        self.missing = missing
 
 
 def comment(text: str) -> str:
     """Coq nests comments, and reads strings inside them, so the marks of both are defused."""
     plain = "".join(c if c.isprintable() else " " for c in text).replace('"', "'")
     plain = plain.replace("(*", "( *").replace("*)", "* )")
-    return "(* " + "\n   ".join(textwrap.wrap(" ".join(plain.split()), WIDTH - 3)) + " *)"
+    return "(* " + "\n   ".join(textwrap.wrap(" ".join(plain.split()), WIDTH - 6)) + " *)"
+
+
+def wrapped(code: str) -> str:
+    """With each long line broken before the loosest connective in its second half."""
+    lines: list[str] = []
+    for line in code.split("\n"):
+        rest = line
+        while len(rest) > WIDTH and (at := _break(rest)):
+            lines, rest = [*lines, rest[:at]], f" {rest[at:]}"
+        lines.append(rest)
+    return "\n".join(lines)
+
+
+def _break(line: str) -> int | None:
+    return next((at for sign in _BREAKS if (at := line.rfind(sign, WIDTH // 2, WIDTH + len(sign))) > 0), None)
 
 
 def brief(text: str, most: int = 100) -> str:
@@ -47,6 +65,10 @@ def stacked(items: Iterable[str]) -> str:
     """A list with one item a line."""
     lines = [textwrap.indent(item, "  ") for item in items]
     return "[\n" + ";\n".join(lines) + "]" if lines else "[]"
+
+
+def lengths_text(lengths: Lengths) -> str:
+    return f"({'Onwards' if lengths.onwards else 'Only'} {lengths.least})"
 
 
 def boolean(value: bool) -> str:

@@ -6,7 +6,7 @@ The result is still a tree of `spec/syntax.py`. A `Symbol` reads a sequence, a `
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import partial, reduce
 from math import factorial
 from typing import TypeAlias
 
@@ -25,6 +25,7 @@ _COQ_FUNCTIONS = {
     "Z.log2": lambda a: max(1, a).bit_length() - 1,
     "Z.log2_up": lambda a: max(0, a - 1).bit_length(),
 }
+_MIRRORED = {"<": ">", "<=": ">=", "==": "==", "!=": "!=", ">=": "<=", ">": "<"}
 Meaning: TypeAlias = Expr | Callable[["Scope", tuple[Expr, ...]], Expr]
 
 
@@ -36,8 +37,9 @@ class Scope:
     length: int | None = None  # if the claim is about one length
 
     def bind(self, name: str, least: int | None = None, word: bool = False) -> tuple[str, "Scope"]:
-        free = is_inert(name) and name not in self.least
-        chosen = name if free else next(f"v{k}" for k in range(1, len(self.least) + 2) if f"v{k}" not in self.least)
+        wanted = name.removeprefix("#")
+        free = is_inert(wanted) and wanted not in self.least
+        chosen = wanted if free else next(f"v{k}" for k in range(1, len(self.least) + 2) if f"v{k}" not in self.least)
         meanings = {**self.meanings, name: Name(chosen)}
         return chosen, Scope(meanings, {**self.least, chosen: least}, self.words + (chosen,) * word, self.length)
 
@@ -53,10 +55,15 @@ class Scope:
         return replace(self, meanings={**self.meanings, definition.name: meaning})
 
     def least_value(self, expr: Expr) -> int | None:
-        if isinstance(expr, Num):
-            return expr.value
-        name, shift = shifted(expr) or ("", 0)
-        return None if (least := self.least.get(name)) is None else least + shift
+        parts, least = linear_form(expr)
+        for part, factor in parts.items():
+            if factor < 0 or not isinstance(part, Name) or (known := self.least.get(part.name)) is None:
+                return None
+            least += factor * known
+        return least
+
+    def index(self, expr: Expr) -> Expr:
+        return as_index(expr, tuple(self.least))
 
 
 def base_scope(code: Code, length: int | None) -> Scope:
@@ -78,11 +85,13 @@ def constant(expr: Expr) -> int | None:
         return None
 
 
-def evaluated(expr: Expr, values: Mapping[str, int]) -> int:
+def evaluated(expr: Expr, values: Mapping[str, int], otherwise: int | None = None) -> int:
     """The value of an unfolded expression that reads no word."""
     try:
         return int(evaluate(expr, {**_COQ_FUNCTIONS, **values, "#n": values.get("n", 2)}))
-    except (InputError, KeyError):
+    except (InputError, KeyError) as cause:
+        if otherwise is not None and isinstance(cause, InputError):
+            return otherwise
         raise NotCoveredError("a signal or a condition that has no value for some symbols or lengths") from None
 
 
@@ -99,12 +108,39 @@ def shifted(expr: Expr) -> tuple[str, int] | None:
     return None
 
 
-def as_index(expr: Expr) -> Expr:
-    """In the one spelling that the library's `Shift` and `past` unfold to."""
+def linear_form(expr: Expr) -> tuple[dict[Expr, int], int]:
+    """The expression as whole multiples of its parts, and a number."""
     if (amount := constant(expr)) is not None:
-        return Num(amount)
-    name, shift = shifted(expr) or ("", 0)
-    return expr if not name else op("+" if shift > 0 else "-", Name(name), Num(abs(shift))) if shift else Name(name)
+        return {}, amount
+    terms: list[tuple[Expr, int]]
+    match expr:
+        case Op("+" | "-" as sign, (left, right)):
+            terms = [(left, 1), (right, 1 if sign == "+" else -1)]
+        case Op("*", (left, right)) if (factor := constant(left)) is not None:
+            terms = [(right, factor)]
+        case Op("*", (left, right)) if (factor := constant(right)) is not None:
+            terms = [(left, factor)]
+        case _:
+            return {expr: 1}, 0
+    parts, total = dict[Expr, int](), 0
+    for term, factor in terms:
+        inner, amount = linear_form(term)
+        total += factor * amount
+        parts |= {part: parts.get(part, 0) + factor * k for part, k in inner.items()}
+    return {part: k for part, k in parts.items() if k}, total
+
+
+def as_index(expr: Expr, names: tuple[str, ...] = ()) -> Expr:
+    """In the one spelling that the library's `Shift` and `past` unfold to: the names in order, and the number last."""
+    parts, shift = linear_form(expr)
+    if not parts:
+        return Num(shift)
+    if min(parts.values()) < 0:
+        return expr
+    places: dict[Expr, int] = {Name(name): k for k, name in enumerate(names)}
+    order = sorted(parts, key=lambda part: places.get(part, -1))
+    total = reduce(partial(op, "+"), (part if parts[part] == 1 else op("*", Num(parts[part]), part) for part in order))
+    return op("+" if shift > 0 else "-", total, Num(abs(shift))) if shift else total
 
 
 def unfold(expr: Expr, scope: Scope) -> Expr:
@@ -119,14 +155,17 @@ def _unfolded(expr: Expr, scope: Scope) -> Expr:
         case Name(name):
             meaning = scope.meanings[name]
             return meaning(scope, ()) if callable(meaning) else meaning
-        case Fold(kind, variable, low, high, body):
-            low, high = as_index(unfold(low, scope)), as_index(unfold(high, scope))
-            name, inner = scope.bind(variable, scope.least_value(low))
-            return Fold(kind, name, low, high, unfold(body, inner))
+        case Fold():
+            return _fold(expr, scope)
         case Read(Name(name), index) if isinstance(meaning := scope.meanings[name], Indexed):
-            return meaning.read(scope, as_index(unfold(index, scope)))
+            return meaning.read(scope, scope.index(unfold(index, scope)))
         case Read(base, index):
-            return Read(unfold(base, scope), as_index(unfold(index, scope)))
+            return Read(unfold(base, scope), scope.index(unfold(index, scope)))
+        case Op(sign, (left, Call("longest_run", _) as right)) if sign in _MIRRORED and not _is_run(left, scope):
+            if _is_run(right, scope):
+                return unfold(op(_MIRRORED[sign], right, left), scope)
+        case Op(sign, (Call(_, (word,)) as left, right)) if sign in _MIRRORED and _is_run(left, scope):
+            return _longest_run(sign, word, unfold(right, scope), scope)
         case Call("agree", args) if len(args) > 2:
             raise NotCoveredError("`agree` on some of the checks")
         case Call("checksum", _):
@@ -139,11 +178,64 @@ def _unfolded(expr: Expr, scope: Scope) -> Expr:
     match result:
         case Op("==" | "!=" as sign, args) if is_word(args[0], scope.words):
             return Call(f"#{sign}", args)
+        case Op(sign, (left, right)) if sign in _MIRRORED:
+            return _about_position(sign, left, right) or _about_position(_MIRRORED[sign], right, left) or result
         case Op("binom", (top, bottom)) if (count := constant(bottom)) is not None and 1 <= count <= 8:
             falling = reduce(lambda a, k: op("*", a, as_index(op("-", top, Num(k)))), range(1, count), top)
             quotient, least = op("/", falling, Num(factorial(count))), scope.least_value(top)
             return quotient if least is not None and least >= 0 else op("if", op("<", top, Num(0)), Num(0), quotient)
     return result
+
+
+def _about_position(sign: str, left: Expr, right: Expr) -> Expr | None:
+    """A comparison of i with a constant or with n, as the library's `Ask` spells it."""
+    (parts, shift), others = linear_form(left), linear_form(right)[0]
+    if parts == {POSITION: 1} and others in ({}, {LENGTH: 1}):
+        return op(sign, POSITION, as_index(op("-", right, Num(shift))))
+    return None
+
+
+def _fold(fold: Fold, scope: Scope) -> Expr:
+    """A range of constant width, such as i..i+3, becomes one of offsets from i, which Coq can write out."""
+    low, high = (scope.index(unfold(end, scope)) for end in (fold.low, fold.high))
+    (parts, first), (others, last) = linear_form(low), linear_form(high)
+    if not parts or parts != others or min(parts.values()) < 0:
+        name, inner = scope.bind(fold.variable, scope.least_value(low))
+        return Fold(fold.kind, name, low, high, unfold(fold.body, inner))
+    name, inner = scope.bind(fold.variable, first)
+    position = inner.index(op("+", op("-", low, Num(first)), Name(name)))
+    inner = replace(inner, meanings={**inner.meanings, fold.variable: position})
+    return Fold(fold.kind, name, Num(first), Num(last), unfold(fold.body, inner))
+
+
+def _is_run(expr: Expr, scope: Scope) -> bool:
+    return isinstance(expr, Call) and expr.name == "longest_run" and expr.name not in scope.meanings
+
+
+def _longest_run(sign: str, word: Expr, bound: Expr, scope: Scope) -> Expr:
+    """No run is longer than R if every R + 1 adjacent symbols include two neighbours that differ."""
+    (i, inner), known = scope.bind("#i"), constant(bound)
+    j, inner = inner.bind("#j")
+    word = unfold(word, inner)  # so that none of its own variables is called i or j
+
+    def tidied(expr: Expr) -> Expr:
+        expr = map_children(expr, tidied)
+        return replace(expr, index=inner.index(expr.index)) if isinstance(expr, Read | Symbol) else expr
+
+    inline = word if isinstance(word, Fold) and known is not None and known > 0 else None
+    low, high = (inline.low, inline.high) if inline else (Num(1), _call("len", (word,), scope))
+    here, following = (
+        tidied(substitute(inline.body, inline.variable, at) if inline else Read(word, at))
+        for at in (op("+", op("+", Name(i), Name(j)), Num(k)) for k in (0, 1))
+    )
+
+    def at_most(limit: Expr) -> Expr:
+        differ = Fold("any", j, Num(0), as_index(op("-", limit, Num(1))), op("!=", here, following))
+        return Fold("all", i, low, as_index(op("-", high, limit)), differ)
+
+    within, below = at_most(bound), at_most(op("-", bound, Num(1)))
+    equal = op("and", within, op("not", below))
+    return {"<=": within, "<": below, "==": equal}.get(sign) or op("not", {">": within, ">=": below}.get(sign, equal))
 
 
 @dataclass(frozen=True)
@@ -166,13 +258,15 @@ def sequence_of(word: str, name: str, on_early_read: Callable[[], None]) -> Inde
 
 
 def _call(name: str, args: tuple[Expr, ...], scope: Scope) -> Expr:
+    if name == "len" and is_word(args[0], scope.words) and isinstance(args[0], Name):
+        return LENGTH
     if name in ("len", "codewords", "agree"):
         if name != "len" and not all(isinstance(arg, Name) for arg in args):
             raise NotCoveredError(f"`{name}` of an edited word")
         return Call("size" if name == "len" else f"#{name}", args)
     if callable(meaning := scope.meanings.get(name)):
         return meaning(scope, args)
-    raise NotCoveredError(f"the function `{name}`")
+    raise NotCoveredError("`longest_run` outside a comparison" if name == "longest_run" else f"the function `{name}`")
 
 
 def _built_in(call: Call, scope: Scope) -> Expr:
@@ -188,4 +282,4 @@ def _built_in(call: Call, scope: Scope) -> Expr:
             return Call("Z.log2_up" if name == "ceil" else "Z.log2", tuple(args))
     if isinstance(plain := with_operators(application.function, args), Op):
         return plain
-    raise NotCoveredError(f"this use of `{call.name}`")
+    raise NotCoveredError(f"`{call.name}` of this argument, which is not a constant")

@@ -23,7 +23,7 @@ from smtcheck.spec.model import Claim, Spec
 from smtcheck.spec.restate import restate
 
 if TYPE_CHECKING:
-    from smtcheck.jobs.with_coq import CoqCheck
+    from smtcheck.jobs.with_coq import CoqCheck, Listener
 
 _ABSENT_NAMED = 8
 _SLOWER, _LONGEST_SEARCH = 4, 86_400  # proving afresh may take so many times the seconds that the run records
@@ -88,14 +88,14 @@ def verify_directory(folder: Path, claims: str | Iterable[str], lengths: Lengths
     return Verification(tuple(map(_unmarked_if_rejected, rechecks)), scope=scope, spec=run.spec)
 
 
-def also_with_coq(verification: Verification, seconds: float) -> Verification:
+def also_with_coq(verification: Verification, seconds: float, progress: "Listener" = None) -> Verification:
     """What the kernel rejected is not passed on, so Coq never sees a witness that has not been replayed."""
     from smtcheck.jobs.with_coq import CoqCheck, check_with_coq
 
     if verification.spec is None:
         return verification
     sound = [recheck.result for recheck in verification.rechecks if recheck.status != "rejected"]
-    answers = iter(check_with_coq(verification.spec, sound, seconds))
+    answers = iter(check_with_coq(verification.spec, sound, seconds, progress))
     checks = (
         CoqCheck(recheck.result, "unchecked", "its evidence was rejected", exportable=False)
         if recheck.status == "rejected"

@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 from typing import Literal, cast
 
 from smtcheck.coq.building import HOW_TO_INSTALL, Workshop, is_installed
-from smtcheck.coq.project import library, own_files, theorem_name, write_files
+from smtcheck.coq.project import library_for, own_files, theorem_name, write_files
 from smtcheck.coq.statement import write_page
 from smtcheck.errors import EvidenceError, InputError, OutOfReachError
 from smtcheck.jobs.plan import Options, plan
@@ -17,7 +17,7 @@ from smtcheck.jobs.worker import Failure
 from smtcheck.results import Evidence, Result, Run
 from smtcheck.spec.model import Claim, Length, Spec
 
-Warn = Callable[[str], None] | None
+Listener = Callable[[str], None] | None
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class CoqCheck:
     exportable: bool = True
 
 
-def export_project(spec: Spec, claim: Claim, n: Length, folder: Path, seconds: float, warn: Warn = None) -> str:
+def export_project(spec: Spec, claim: Claim, n: Length, folder: Path, seconds: float, warn: Listener = None) -> str:
     """The name of the theorem. Nothing is written unless all of it can be."""
     if folder.exists() and (not folder.is_dir() or (any(folder.iterdir()) and not _is_ours(folder))):
         raise InputError(f"{folder} is in use: name a new folder, an empty one, or one that an earlier export wrote")
@@ -42,21 +42,26 @@ def export_project(spec: Spec, claim: Claim, n: Length, folder: Path, seconds: f
     if result is None:
         raise InputError(f"{claim.id} says nothing of n = {n}")
     if not result.decided:
-        raise OutOfReachError(f"it is neither proved nor refuted: {result.reason}")
+        raise OutOfReachError(f"`check` neither proves nor refutes it: {result.reason}")
     worker = Worker()
     try:
         files = worker.call(_generated, spec, result, seconds=seconds)
     finally:
         worker.stop()
     if not isinstance(files, dict):
-        raise OutOfReachError(files if isinstance(files, str) else f"no proof for Coq was found: {files.reason}")
+        raise OutOfReachError(files if isinstance(files, str) else _gave_up(files))
     try:
-        write_files(folder, {**library(), **files})
+        write_files(folder, {**library_for(files["Result.v"]), **files})
     except OSError as cause:
         raise InputError(f"cannot write to {folder}: {cause.strerror}") from None
     if warn and result.substance and result.substance.status in ("vacuous", "trivial"):
         warn(f"the theorem is {result.substance.status}, so it holds for an empty reason: {result.substance.note}")
     return theorem_name(result)
+
+
+def _gave_up(failure: Failure) -> str:
+    advice = "; raise --timeout" * failure.reason.startswith("timeout")
+    return f"the search for a proof in Coq did not finish: {failure.reason}{advice}"
 
 
 def _is_ours(folder: Path) -> bool:
@@ -72,7 +77,9 @@ def _generated(spec: Spec, result: Result) -> dict[str, str] | str:
         return str(cause)
 
 
-def check_with_coq(spec: Spec, results: Iterable[Result], seconds: float) -> tuple[CoqCheck, ...]:
+def check_with_coq(
+    spec: Spec, results: Iterable[Result], seconds: float, progress: Listener = None
+) -> tuple[CoqCheck, ...]:
     """Each project is written afresh from the spec. A theorem for every n answers for the single lengths too."""
     results = list(results)
     if not is_installed():
@@ -87,6 +94,8 @@ def check_with_coq(spec: Spec, results: Iterable[Result], seconds: float) -> tup
                 if holds and result.claim in for_every_n and int(result.n) >= spec.claim(result.claim).min_length:
                     checks[k] = CoqCheck(result, "checked", "by the theorem for every n")
                     continue
+                if progress and result.decided:
+                    progress(f"asking Coq about {result.claim} at n = {result.n}")
                 checks[k] = _check(spec, result, workshop, worker, seconds)
                 if holds and result.n == "all" and checks[k].status == "checked":
                     for_every_n.add(result.claim)
@@ -95,11 +104,11 @@ def check_with_coq(spec: Spec, results: Iterable[Result], seconds: float) -> tup
     return tuple(checks[k] for k in range(len(results)))
 
 
-def with_coq_evidence(run: Run, seconds: float, warn: Warn = None) -> Run:
+def with_coq_evidence(run: Run, seconds: float, progress: Listener = None, warn: Listener = None) -> Run:
     """For a report. No stored run can have this evidence, so it always comes from a check that has just been made."""
     if not is_installed():
         raise InputError(HOW_TO_INSTALL)
-    checks = check_with_coq(run.spec, run.results, seconds)
+    checks = check_with_coq(run.spec, run.results, seconds, progress)
     for check in checks:
         if check.status == "rejected":
             raise InputError(f"{check.result.claim} at n = {check.result.n}: {check.reason}")
@@ -116,7 +125,7 @@ def _check(spec: Spec, result: Result, workshop: Workshop, worker: Worker, secon
         return CoqCheck(result, "unchecked", "it is undecided", exportable=False)
     files = worker.call(_generated, spec, result, seconds=seconds)
     if isinstance(files, Failure):
-        return CoqCheck(result, "unchecked", f"no project was written: {files.reason}")
+        return CoqCheck(result, "unchecked", _gave_up(files))
     if isinstance(files, str):
         return CoqCheck(result, "unchecked", files, exportable=False)
     try:

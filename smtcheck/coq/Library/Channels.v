@@ -1,5 +1,5 @@
 (* Channels of rewrite rules, and a machine that follows a word through one, symbol by symbol. *)
-From Smtcheck Require Import Library.Sums Library.Search Library.Pairs.
+From Smtcheck Require Import Library.Sums Library.Signals Library.Search.
 
 Definition relation := list Z -> list Z -> Prop.
 Definition rewriting := (list Z * list Z)%type.
@@ -11,6 +11,32 @@ Fixpoint times (k : nat) (error : relation) (x y : list Z) : Prop :=
   match k with O => x = y | S k => exists z, error x z /\ times k error z y end.
 Definition between (least most : nat) (error : relation) : relation :=
   fun x y => exists k, (least <= k <= most)%nat /\ times k error x y.
+
+Fixpoint apart (k : nat) (error : relation) (x y : list Z) : Prop :=
+  match k with
+  | O => x = y
+  | S k => exists u v u' v', x = u ++ v /\ y = u' ++ v' /\ error u u' /\ apart k error v v'
+  end.
+Definition anywhere (error : relation) : relation := fun x y => exists k, apart k error x y.
+
+(* The same for rewritings that read something, symbol by symbol. *)
+Inductive scattered (rules : list rewriting) : relation :=
+| untouched : scattered rules [] []
+| kept a x y : scattered rules x y -> scattered rules (a :: x) (a :: y)
+| rewritten a old new x y : In (a :: old, new) rules -> scattered rules x y -> scattered rules (a :: old ++ x) (new ++ y).
+
+Definition all_read (rules : list rewriting) := forallb (fun r : rewriting => if fst r then false else true) rules.
+
+Lemma anywhere_scattered rules (error : relation) x y : all_read rules = true ->
+  (forall x y, error x y -> once rules x y) -> anywhere error x y -> scattered rules x y.
+Proof.
+  unfold all_read. rewrite forallb_forall. intros R L [k A].
+  assert (forall u x y, scattered rules x y -> scattered rules (u ++ x) (u ++ y)) as K by (induction u; cbn; auto using kept).
+  revert x y A. induction k; cbn; intros x y.
+  - intros <-. rewrite <- (app_nil_r x). apply K, untouched.
+  - intros (? & v & ? & v' & -> & -> & (u & w & [|a old] & new & I & -> & ->)%L & ?); [now apply R in I|].
+    rewrite <- !app_assoc. apply K, (rewritten _ a old); auto.
+Qed.
 
 (* A rule with letters stands for one rewriting for each choice of symbols. *)
 Definition each (q : Z) (f : Z -> list rewriting) := flat_map f (symbols q).
@@ -34,16 +60,40 @@ Qed.
 (* An error, as a statement defines it, with rewritings that include everything that it does. *)
 Record error := Error { meaning : relation; rewritings : list rewriting; listed : forall x y, meaning x y -> once rewritings x y }.
 
-(* A channel is a list of (error number, least, most), which act in order. *)
-Definition channel := list (nat * nat * nat).
+(* Errors, by number, act in order: on the whole word, or within a window that may be marked for the receiver. *)
+Inductive action := Counted (error least most : nat) | Anywhere (error : nat).
+Inductive channel := Throughout (actions : list action) | Within (width : Z) (marked : bool) (actions : list action).
+Definition bar := -2.
+Definition mark (marked : bool) := if marked then [bar] else [].
 
-(* A stage makes one rewriting. It has yet to begin, and may be optional; or it has written, and still has to read. *)
-Inductive stage := Fresh (error : nat) (optional : bool) | Eating (rest : list Z).
+(* A stage makes one rewriting. It has yet to begin, and may be optional; or it has written, and still has to read.
+   `Many` makes any number, once it has read the `rest` of the last. *)
+Inductive stage := Fresh (error : nat) (optional : bool) | Eating (rest : list Z) | Many (error : nat) (rest : list Z).
 
-Definition spell_stage s := match s with Fresh k o => (Z.of_nat k + 1, [Z.b2z o]) | Eating rest => (0, rest) end.
+Definition spell_stage s :=
+  match s with
+  | Fresh k o => (Z.of_nat k + 1, [Z.b2z o]) | Eating rest => (0, rest) | Many k rest => (- Z.of_nat k - 1, rest)
+  end.
 
 Lemma spell_stage_back a b : spell_stage a = spell_stage b -> a = b.
-Proof. destruct a as [? []|], b as [? []|]; intros [=]; f_equal; easy || lia. Qed.
+Proof. destruct a as [? []| |], b as [? []| |]; intros [=]; try lia; f_equal; easy || lia. Qed.
+
+(* Stages that act on all that is left, on the next `width` symbols, or on a window that is still ahead. A window need
+   not be `full` if it starts with the word. *)
+Inductive course :=
+| Whole (p : list stage)
+| Inside (width : nat) (full : bool) (p : list stage)
+| Ahead (marked : bool) (width : nat) (full : bool) (p : list stage).
+
+Definition spell_course c :=
+  match c with
+  | Whole p => ([], p)
+  | Inside k full p => ([Z.of_nat k; Z.b2z full], p)
+  | Ahead marked k full p => ([Z.of_nat k; Z.b2z full; Z.b2z marked], p)
+  end.
+
+Lemma spell_course_back a b : spell_course a = spell_course b -> a = b.
+Proof. destruct a, b; intros [=]; f_equal; auto using Z.b2z_inj, Nat2Z.inj. Qed.
 
 Section Channels.
   Variable errors : list error.
@@ -51,11 +101,24 @@ Section Channels.
   Definition error_at k : relation := match nth_error errors k with Some e => meaning e | None => fun _ _ => False end.
   Definition rules_at k := match nth_error errors k with Some e => rewritings e | None => [] end.
 
-  Fixpoint through (c : channel) : relation :=
-    match c with
+  Definition acted (a : action) : relation :=
+    match a with
+    | Counted k least most => between least most (error_at k)
+    | Anywhere k => if all_read (rules_at k) then anywhere (error_at k) else fun _ _ => False
+    end.
+
+  Fixpoint in_turn (actions : list action) : relation :=
+    match actions with
     | [] => fun x y => x = y
-    | [(k, least, most)] => between least most (error_at k)
-    | (k, least, most) :: rest => fun x y => exists z, between least most (error_at k) x z /\ through rest z y
+    | [a] => acted a
+    | a :: rest => fun x y => exists z, acted a x z /\ in_turn rest z y
+    end.
+
+  Definition through (c : channel) : relation :=
+    match c with
+    | Throughout actions => in_turn actions
+    | Within width marked actions => fun x y => exists u v w z,
+        x = u ++ v ++ w /\ size v = Z.min width (size x) /\ y = u ++ mark marked ++ z ++ w /\ in_turn actions v z
     end.
 
   Fixpoint through_any (cs : list channel) : relation :=
@@ -66,13 +129,23 @@ Section Channels.
     end.
 
   Definition acts (s : stage) : relation := fun x y =>
-    match s with Fresh k optional => optional = true /\ x = y \/ once (rules_at k) x y | Eating rest => x = rest ++ y end.
+    match s with
+    | Fresh k optional => optional = true /\ x = y \/ once (rules_at k) x y
+    | Eating rest => x = rest ++ y
+    | Many k rest => exists v, x = rest ++ v /\ scattered (rules_at k) v y
+    end.
 
   Fixpoint passes (p : list stage) : relation := fun x y =>
     match p with [] => x = y | s :: p => exists z, acts s x z /\ passes p z y end.
 
-  Definition stages (c : channel) : list stage :=
-    flat_map (fun '(k, least, most) => repeat (Fresh k false) least ++ repeat (Fresh k true) (most - least)) c.
+  Definition stages : list action -> list stage := flat_map (fun a =>
+    match a with
+    | Counted k least most => repeat (Fresh k false) least ++ repeat (Fresh k true) (most - least)
+    | Anywhere k => [Many k []]
+    end).
+
+  Lemma error_listed k x y : error_at k x y -> once (rules_at k) x y.
+  Proof. unfold error_at, rules_at. destruct (nth_error errors k); [apply listed | easy]. Qed.
 
   Lemma between_passes k rest y : forall most least x z, between least most (error_at k) x z -> passes rest z y ->
     passes ((repeat (Fresh k false) least ++ repeat (Fresh k true) (most - least)) ++ rest) x y.
@@ -81,24 +154,51 @@ Section Channels.
     - replace least with O by lia. now subst.
     - replace least with O by lia. subst. exists z. split; [now left|]. rewrite <- (Nat.sub_0_r most).
       apply (IHmost O z z); [exists O; cbn; intuition lia | easy].
-    - destruct T as (w & E & T). assert (once (rules_at k) x w).
-      { unfold error_at, rules_at in *. destruct (nth_error errors k); [now apply listed | easy]. }
+    - destruct T as (w & E%error_listed & T).
       destruct least as [|least]; exists w; (split; [now right|]).
       + rewrite <- (Nat.sub_0_r most). apply (IHmost O w z); [exists j; intuition lia | easy].
       + apply (IHmost least w z); [exists j; intuition lia | easy].
   Qed.
 
-  Lemma through_passes c : forall x y, through c x y -> passes (stages c) x y.
+  Lemma in_turn_passes c : forall x y, in_turn c x y -> passes (stages c) x y.
   Proof.
-    induction c as [|[[k least] most] c IH]; [easy|]. intros x y T.
-    assert (exists z, between least most (error_at k) x z /\ through c z y) as (z & ? & ?%IH) by (destruct c; cbn; eauto).
-    now apply (between_passes _ _ _ _ _ _ z).
+    induction c as [|a c IH]; [easy|]. intros x y T.
+    assert (exists z, acted a x z /\ in_turn c z y) as (z & A & ?%IH) by (destruct c; cbn; eauto).
+    destruct a as [|k]; [now apply (between_passes _ _ _ _ _ _ z)|]. cbn in A. destruct (all_read _) eqn:R; [|easy].
+    exists z. split; [|easy]. exists x. eauto using anywhere_scattered, error_listed.
   Qed.
 
-  Lemma through_any_passes cs x y : through_any cs x y -> exists p, In p (map stages cs) /\ passes p x y.
+  Definition windowed k (full : bool) p : relation := fun x y =>
+    (full = true -> k <= length x)%nat /\ exists z, passes p (firstn k x) z /\ y = z ++ skipn k x.
+
+  Definition runs (c : course) : relation :=
+    match c with
+    | Whole p => passes p
+    | Inside k full p => windowed k full p
+    | Ahead marked k full p => fun x y =>
+        exists u v z, x = u ++ v /\ y = u ++ mark marked ++ z /\ windowed k (if u then full else true) p v z
+    end.
+
+  Definition course_of (c : channel) :=
+    match c with
+    | Throughout actions => Whole (stages actions)
+    | Within width marked actions => Ahead marked (Z.to_nat width) false (stages actions)
+    end.
+
+  Lemma through_runs c x y : through c x y -> runs (course_of c) x y.
+  Proof.
+    destruct c; [apply in_turn_passes|]. intros (u & v & w & z & -> & S & -> & ?%in_turn_passes).
+    rewrite !size_app in S. unfold size in S. exists u, (v ++ w), (z ++ w). repeat split.
+    - rewrite app_length. destruct u; cbn [length] in S; easy || lia.
+    - exists z. assert (Z.to_nat width = length v \/ length v <= Z.to_nat width /\ length w = 0)%nat as [->|[]] by lia.
+      + now rewrite firstn_app, skipn_app, firstn_all, skipn_all, Nat.sub_diag, app_nil_r.
+      + destruct w; [|easy]. now rewrite (app_nil_r v), firstn_all2, skipn_all2.
+  Qed.
+
+  Lemma through_any_runs cs x y : through_any cs x y -> exists c, In c (map course_of cs) /\ runs c x y.
   Proof.
     induction cs as [|c cs IH]; [easy|]. intro T.
-    assert (through c x y \/ through_any cs x y) as [?%through_passes|(p & ? & ?)%IH] by (destruct cs; auto); cbn; eauto.
+    assert (through c x y \/ through_any cs x y) as [?%through_runs|(p & ? & ?)%IH] by (destruct cs; auto); cbn; eauto.
   Qed.
 
   (* What a stage may become, and write, as it reads a symbol; then a word; and what it may write at the end. *)
@@ -109,6 +209,9 @@ Section Channels.
     match s with
     | Fresh k _ => (s, [a]) :: flat_map (fun r => swallow (fst r) (snd r) a) (rules_at k)
     | Eating rest => swallow rest [] a
+    | Many k (b :: rest) => if a =? b then [(Many k rest, [])] else []
+    | Many k [] => (s, [a]) :: flat_map (fun r =>
+        match fst r with b :: rest => if a =? b then [(Many k rest, snd r)] else [] | [] => [] end) (rules_at k)
     end.
 
   Fixpoint feed (s : stage) (w : list Z) : list (stage * list Z) :=
@@ -121,7 +224,7 @@ Section Channels.
   Definition finish (s : stage) : list (list Z) :=
     match s with
     | Fresh k optional => (if optional then [[]] else []) ++ flat_map unprompted (rules_at k)
-    | Eating rest => if rest then [[]] else []
+    | Eating rest | Many _ rest => if rest then [[]] else []
     end.
 
   Lemma swallow_complete old new a x v : a :: x = old ++ v ->
@@ -134,7 +237,12 @@ Section Channels.
 
   Lemma eat_complete s a x z : acts s (a :: x) z -> exists s' out y, In (s', out) (eat s a) /\ z = out ++ y /\ acts s' x y.
   Proof.
-    destruct s as [k optional|rest]; [|apply (swallow_complete rest [])].
+    destruct s as [k optional|rest|k [|b rest]]; [|apply (swallow_complete rest [])|..]; cycle 1.
+    { intros (v & E & S). cbn in E. destruct S as [|b v y S|b old new v y I S]; [easy|..]; injection E as -> ->.
+      - exists (Many k []), [b], y. cbn. eauto 6.
+      - exists (Many k old), new, y. split; [|cbn; eauto]. right. apply in_flat_map. exists (b :: old, new). cbn.
+        rewrite Z.eqb_refl. now split; [|left]. }
+    { intros (v & [= -> ->] & S). exists (Many k rest), [], z. cbn. rewrite Z.eqb_refl. cbn. eauto 6. }
     intros [[-> <-]|([|b u] & v & old & new & I & E & ->)].
     - exists (Fresh k true), [a], x. cbn. auto 6.
     - destruct (swallow_complete old new _ _ _ E) as (s & out & y & ? & ?). exists s, out, y. split; [|easy].
@@ -154,7 +262,8 @@ Section Channels.
 
   Lemma finish_complete s z : acts s [] z -> In z (finish s).
   Proof.
-    destruct s as [k optional|[|]]; cbn; auto; try easy.
+    destruct s as [k optional|[|]|k [|]]; cbn; auto; try easy;
+      [|intros (v & <- & S); inversion S; auto | now intros (v & [=] & _)].
     intros [[-> <-]|([|] & [|] & [|] & new & I & [=] & ->)]; [now left|].
     apply in_or_app. right. apply in_flat_map. exists ([], new). cbn. rewrite app_nil_r. auto.
   Qed.
@@ -180,8 +289,8 @@ Section Channels.
     intros (? & (s' & middle & v & ? & -> & A)%feed_complete & (p' & out & y & ? & -> & ?)%IH).
     exists (match s' with Eating [] => p' | _ => s' :: p' end), out, y. repeat split.
     - apply in_flat_map. exists (s', middle). split; [easy|]. apply in_map_iff. exists (p', out).
-      now destruct s' as [|[|]].
-    - destruct s' as [|[|]]; try (now exists v). cbn in A. now subst.
+      now destruct s' as [|[|]|].
+    - destruct s' as [|[|]|]; try (now exists v). cbn in A. now subst.
   Qed.
 
   Lemma ball_complete p : forall w z, passes p w z -> In z (ball p w).
@@ -191,6 +300,72 @@ Section Channels.
     apply in_flat_map. exists (s', middle). split; [easy|]. apply in_flat_map. eauto.
   Qed.
 
+  (* The same for a course. A window closes when the symbol after it is read. *)
+  Definition window_step k full p a : list (course * list Z) :=
+    match k with
+    | O => map (fun out => (Whole [], out ++ [a])) (ball p [])
+    | S k => map (fun one => (Inside k full (fst one), snd one)) (push p [a])
+    end.
+  Definition window_end k (full : bool) p := if full && Nat.ltb 0 k then [] else ball p [].
+
+  Definition step (c : course) (a : Z) : list (course * list Z) :=
+    match c with
+    | Whole p => map (fun one => (Whole (fst one), snd one)) (push p [a])
+    | Inside k full p => window_step k full p a
+    | Ahead marked k full p =>
+        (Ahead marked k true p, [a]) :: map (fun one => (fst one, mark marked ++ snd one)) (window_step k full p a)
+    end.
+
+  Definition endings (c : course) : list (list Z) :=
+    match c with
+    | Whole p => ball p []
+    | Inside k full p => window_end k full p
+    | Ahead marked k full p => map (app (mark marked)) (window_end k full p)
+    end.
+
+  Lemma step_complete c a x z : runs c (a :: x) z -> exists c' out y, In (c', out) (step c a) /\ z = out ++ y /\ runs c' x y.
+  Proof.
+    assert (forall k full p z, windowed k full p (a :: x) z ->
+              exists c' out y, In (c', out) (window_step k full p a) /\ z = out ++ y /\ runs c' x y) as inside.
+    { intros [|k] full p ? (F & v & P & ->); cbn [firstn skipn length window_step] in *.
+      - exists (Whole []), (v ++ [a]), x. rewrite <- app_assoc, in_map_iff. cbn. eauto 6 using ball_complete.
+      - destruct (push_complete p [a] _ _ P) as (p' & out & y & ? & -> & ?). exists (Inside k full p'), out, (y ++ skipn k x).
+        rewrite app_assoc, in_map_iff. repeat split; [now exists (p', out) | intuition lia | eauto]. }
+    destruct c as [p|k full p|marked k full p]; [|apply inside|].
+    - intros (p' & out & y & ? & ?)%(push_complete p [a]). exists (Whole p'), out, y. split; [|easy].
+      apply in_map_iff. now exists (p', out).
+    - intros ([|b u] & v & w & E & -> & I); cbn [app] in *.
+      + subst v. apply inside in I as (c & out & y & ? & -> & ?). exists c, (mark marked ++ out), y. rewrite app_assoc.
+        split; [|easy]. right. apply in_map_iff. now exists (c, out).
+      + injection E as -> ->. eexists _, [b], _. split; [now left|]. split; [reflexivity|]. exists u, v, w. now destruct u.
+  Qed.
+
+  Lemma endings_complete c z : runs c [] z -> In z (endings c).
+  Proof.
+    assert (forall k full p z, windowed k full p [] z -> In z (window_end k full p)) as inside.
+    { intros k full p ? (F & v & P & ->). rewrite firstn_nil in P. rewrite skipn_nil, app_nil_r. apply ball_complete in P.
+      destruct full, k; try easy. cbn in F. intuition lia. }
+    destruct c; [apply ball_complete | apply inside|]. intros ([|] & [|] & w & [=] & -> & I). now apply (in_map (app (mark marked))), inside.
+  Qed.
+
+  Fixpoint outcomes (c : course) (x : list Z) : list (list Z) :=
+    match c, x with
+    | Whole p, _ => ball p x
+    | _, [] => endings c
+    | _, a :: x => flat_map (fun one => map (app (snd one)) (outcomes (fst one) x)) (step c a)
+    end.
+
+  Definition receivable (cs : list channel) (x : list Z) := flat_map (fun c => outcomes c x) (map course_of cs).
+
+  Lemma receivable_complete cs x y : through_any cs x y -> In y (receivable cs x).
+  Proof.
+    intros (c & I & R)%through_any_runs. apply in_flat_map. exists c. split; [easy|]. clear I. revert c y R.
+    induction x as [|a x IH]; intros c y R.
+    - apply endings_complete in R. now destruct c.
+    - destruct (step_complete _ _ _ _ R) as (c' & out & v & ? & E & ?%IH). destruct c; [now apply ball_complete|..];
+        subst y; apply in_flat_map; exists (c', out); auto using in_map.
+  Qed.
+
   Definition writes_only (allowed : list Z) :=
     forallb (fun e => forallb (fun r => forallb (fun a => existsb (Z.eqb a) allowed) (snd r)) (rewritings e)) errors.
 
@@ -198,18 +373,36 @@ Section Channels.
     forall x y, passes p x y -> incl x allowed -> incl y allowed.
   Proof.
     intro W. induction p as [|s p IH]; [now intros ? ? ->|]. intros x y (z & A & P) X. apply (IH z _ P).
-    destruct s as [k ?|]; cbn in A; [|subst; now apply incl_app_inv in X].
-    destruct A as [[_ <-]|(u & v & old & new & I & -> & ->)]; [easy|].
-    apply incl_app_inv in X as [? [_ ?]%incl_app_inv]. repeat apply incl_app; try easy.
-    unfold rules_at, writes_only in *. destruct (nth_error errors k) eqn:E; [|easy]. apply nth_error_In in E.
-    tests. apply W in E. tests. apply E in I. tests. now intros a (b & ? & ->%Z.eqb_eq)%I%existsb_exists.
+    assert (forall k old new, In (old, new) (rules_at k) -> incl new allowed) as N.
+    { intros k old new I. unfold rules_at, writes_only in *. destruct (nth_error errors k) eqn:E; [|easy].
+      apply nth_error_In in E. tests. apply W in E. tests. apply E in I. tests.
+      now intros a (b & ? & ->%Z.eqb_eq)%I%existsb_exists. }
+    destruct s as [k ?| |k rest]; cbn in A; [|subst; now apply incl_app_inv in X|].
+    - destruct A as [[_ <-]|(u & v & old & new & I & -> & ->)]; [easy|].
+      apply incl_app_inv in X as [? [_ ?]%incl_app_inv]. repeat apply incl_app; eauto.
+    - destruct A as (v & -> & S). apply incl_app_inv in X as [_ X]. clear P. induction S; [easy|..].
+      + apply incl_cons_inv in X as []. auto using incl_cons.
+      + apply incl_cons_inv in X as [_ []%incl_app_inv]. eauto using incl_app.
   Qed.
 
-  (* A word beside the received word: the stages left, what they have written that has not yet been received, and
-     what has been received that they have not yet written. *)
-  Definition passage := (list stage * (list Z * list Z))%type.
+  Definition is_marked c := match c with Ahead marked _ _ _ => marked | _ => false end.
+
+  Lemma runs_within allowed c x y : writes_only allowed = true -> (is_marked c = true -> In bar allowed) ->
+    runs c x y -> incl x allowed -> incl y allowed.
+  Proof.
+    intros W M. assert (forall k full p x y, windowed k full p x y -> incl x allowed -> incl y allowed) as inside.
+    { intros k full p v ? (_ & z & P & ->) V. rewrite <- (firstn_skipn k v) in V. apply incl_app_inv in V as [].
+      eauto using incl_app, passes_within. }
+    destruct c; [now apply passes_within | apply inside|]. intros (u & v & z & -> & -> & ?) []%incl_app_inv.
+    repeat apply incl_app; eauto. destruct marked; [intros ? [<-|[]]; auto | easy].
+  Qed.
+
+  (* A word beside the received word: the course that is left, what it has written that has not yet been received,
+     and what has been received that it has not yet written. *)
+  Definition passage := (course * (list Z * list Z))%type.
   Definition passage_writer : writer passage :=
-    both (many (spelt (both integer (many integer)) _ spell_stage_back)) (both (many integer) (many integer)).
+    let cells := many integer in
+    both (spelt (both cells (many (spelt (both integer cells) _ spell_stage_back))) _ spell_course_back) (both cells cells).
 
   Fixpoint cancel (written received : list Z) : list (list Z * list Z) :=
     match written, received with
@@ -217,15 +410,15 @@ Section Channels.
     | _, _ => [(written, received)]
     end.
 
-  Definition proceed (s : passage) (a b : Z) : list passage :=
+  Definition onward (s : passage) (a b : Z) : list passage :=
     let '(p, (written, received)) := s in
     flat_map (fun one => map (pair (fst one)) (cancel (written ++ snd one) (received ++ [b])))
-      (if a =? after then map (fun out => ([], out ++ [after])) (ball p []) else push p [a]).
+      (if a =? after then map (fun out => (Whole [], out ++ [after])) (endings p) else step p a).
 
   Let alike (l r : list Z) := forall k, nth k l after = nth k r after.
 
   Definition leads (s : passage) (x y : list Z) :=
-    exists z, passes (fst s) x z /\ alike (fst (snd s) ++ z) (snd (snd s) ++ y).
+    exists z, runs (fst s) x z /\ alike (fst (snd s) ++ z) (snd (snd s) ++ y).
 
   Lemma cancel_complete z y written : forall received, alike (written ++ z) (received ++ y) ->
     exists rest, In rest (cancel written received) /\ alike (fst rest ++ z) (snd rest ++ y).
@@ -237,20 +430,59 @@ Section Channels.
   Lemma alike_moved l y : alike ((l ++ [hd after y]) ++ tl y) (l ++ y).
   Proof. induction l; intros [|k]; destruct y; cbn in *; try easy. now destruct k. Qed.
 
-  Lemma proceed_complete s x y : ~ In after x -> leads s x y ->
-    exists s', In s' (proceed s (hd after x) (hd after y)) /\ leads s' (tl x) (tl y).
+  Lemma onward_complete s x y : ~ In after x -> leads s x y ->
+    exists s', In s' (onward s (hd after x) (hd after y)) /\ leads s' (tl x) (tl y).
   Proof.
-    destruct s as [p [written received]]. intros N (z & P & A). cbn [fst snd] in *. unfold proceed.
+    destruct s as [p [written received]]. intros N (z & P & A). cbn [fst snd] in *. unfold onward.
     set (options := if _ =? _ then _ else _).
-    assert (exists one v, In one options /\ passes (fst one) (tl x) v /\ alike ((written ++ snd one) ++ v) (written ++ z))
+    assert (exists one v, In one options /\ runs (fst one) (tl x) v /\ alike ((written ++ snd one) ++ v) (written ++ z))
       as (one & v & I & ? & B).
     { subst options. destruct x as [|a x]; cbn [hd tl].
-      - exists ([], z ++ [after]), []. repeat split; [apply (in_map (fun out => ([], out ++ [after]))), ball_complete, P|].
+      - exists (Whole [], z ++ [after]), [].
+        repeat split; [apply (in_map (fun out => (Whole [], out ++ [after]))), endings_complete, P|].
         cbn [snd]. rewrite app_assoc. rewrite <- (app_nil_r (written ++ z)) at 2. apply (alike_moved _ []).
-      - compare; [destruct N; now left|]. destruct (push_complete p [a] _ _ P) as (p' & out & v & ? & -> & ?).
+      - compare; [destruct N; now left|]. destruct (step_complete _ _ _ _ P) as (p' & out & v & ? & -> & ?).
         exists (p', out), v. now rewrite <- app_assoc. }
     destruct (cancel_complete v (tl y) (written ++ snd one) (received ++ [hd after y])) as (rest & ? & ?).
     { intro k. now rewrite B, A, alike_moved. }
     exists (fst one, rest). split; [|now exists v]. apply in_flat_map. exists one. auto using in_map.
   Qed.
+
+  (* Once the word has ended and all is written, nothing more can be received. *)
+  Definition settled (s : passage) := match s with (Whole [], ([], received)) => forallb (Z.eqb after) received | _ => true end.
+  Definition proceed s a b := if a =? after then filter settled (onward s a b) else onward s a b.
+
+  Lemma proceed_complete s x y : ~ In after x -> leads s x y ->
+    exists s', In s' (proceed s (hd after x) (hd after y)) /\ leads s' (tl x) (tl y).
+  Proof.
+    intros N (s' & I & R)%onward_complete; [|easy]. exists s'. split; [|easy]. unfold proceed.
+    destruct (Z.eqb_spec (hd after x) after) as [E|]; [|easy]. apply filter_In. split; [easy|].
+    destruct x; [|destruct N; now left]. destruct s' as [[[|]| |] [[|] received]]; try easy. destruct R as (z & <- & A).
+    apply forallb_forall. intros a (k & ? & <-)%(In_nth _ _ after). specialize (A k). cbn [fst snd app tl] in A.
+    rewrite app_nth1 in A by easy. rewrite <- A. now destruct k.
+  Qed.
+
+  (* Then the received word has ended. *)
+  Definition drained (s : passage) := match s with (Whole [], (written, _)) => forallb (Z.eqb after) written | _ => false end.
+
+  Lemma drained_sound s y : drained s = true -> leads s [] y -> hd after y = after.
+  Proof.
+    destruct s as [[[|]| |] [written received]]; try easy. intros D (z & <- & A). specialize (A (length received)).
+    cbn [drained fst snd] in *. rewrite app_nil_r, (app_nth2 received), Nat.sub_diag in A by lia.
+    replace (hd after y) with (nth 0 y after) by now destruct y. rewrite <- A. rewrite forallb_forall in D.
+    destruct (nth_in_or_default (length received) written after) as [I|]; [|easy]. symmetry. now apply Z.eqb_eq, D.
+  Qed.
 End Channels.
+
+(* What a statement's rules do is among the listed rewritings. *)
+Ltac one_rule :=
+  let H := fresh in intro H;
+  repeat match type of H with exists _, _ => let a := fresh in destruct H as [a H] end;
+  repeat match type of H with
+  | 0 <= ?a < _ /\ _ => let S := fresh in destruct H as [S H]; apply (once_each _ a _ _ _ S)
+  end;
+  repeat match goal with H : _ /\ _ |- _ => destruct H end; subst;
+  lazymatch goal with |- once (provided ?condition (?old, ?new)) _ _ => apply (once_provided condition old new) end;
+  (reflexivity || assumption).
+
+Ltac the_rules := lazymatch goal with |- _ \/ _ -> _ => apply once_either; [one_rule | the_rules] | _ => one_rule end.

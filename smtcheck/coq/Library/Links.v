@@ -1,31 +1,27 @@
 (* Tactics that tie a statement's definitions to the data of its proof. They only unfold, split and compute. *)
-From Smtcheck Require Export Library.Sums Library.Polynomials Library.Rules Library.Checks Library.Monitors
-  Library.Pairs Library.Channels Library.Lists Library.Steps Library.Redundancy.
+From Smtcheck Require Export Library.Sums.
 
 (* The kernel does the computation, once, when the proof ends. *)
 Ltac computed := vm_cast_no_check (eq_refl true).
 
 Ltac unpack_conjunctions := repeat match goal with H : _ /\ _ |- _ => destruct H end.
-Ltac unpack := repeat match goal with H : exists _, _ |- _ => destruct H | H : _ /\ _ |- _ => destruct H end.
-
-(* What a statement's rules do is among the listed rewritings. *)
-Ltac one_rule :=
-  let H := fresh in intro H;
-  repeat match type of H with exists _, _ => let a := fresh in destruct H as [a H] end;
-  repeat match type of H with
-  | 0 <= ?a < _ /\ _ => let S := fresh in destruct H as [S H]; apply (once_each _ a _ _ _ S)
-  end;
-  unpack; subst;
-  lazymatch goal with |- once (provided ?condition (?old, ?new)) _ _ => apply (once_provided condition old new) end;
-  (reflexivity || assumption).
-
-Ltac the_rules := lazymatch goal with |- _ \/ _ -> _ => apply once_either; [one_rule | the_rules] | _ => one_rule end.
 
 (* Check number k of a statement has the same residue on two words whose residues are equal by H. *)
 Ltac check_number H k := exact (f_equal (fun r => nth k r 0) H).
 
+(* One of several tests that all succeed. *)
+Definition former {a b} (H : a && b = true) := proj1 (andb_prop a b H).
+Definition latter {a b} (H : a && b = true) := proj2 (andb_prop a b H).
+
+(* A constraint that fixes a value makes any two codewords agree on it. *)
+Lemma same_value {a a' c} : (a =? c) = true -> (a' =? c) = true -> a = a'.
+Proof. intros. tests. lia. Qed.
+Lemma same_multiple {k a a' c} : (k * a =? c) = true -> (k * a' =? c) = true -> (k =? 0) = false -> a = a'.
+Proof. intros ? ? ?%Z.eqb_neq. tests. nia. Qed.
+
+Ltac arithmetic := tests; Z.div_mod_to_equations; lia.
+
 (* What follows from `member`, which says that a word is a codeword. *)
-Ltac not_constant member := first [discriminate | intros _; apply member].
 Ltac passes_tests member :=
   repeat lazymatch goal with |- _ && _ = true => apply andb_true_intro; split end;
   lazymatch goal with
@@ -58,3 +54,7 @@ Ltac evidently_not H :=
   | _ \/ _ => destruct H as [H|H]; evidently_not H
   | _ => vm_compute in H; solve [discriminate H | apply H; reflexivity | exact H]
   end.
+
+(* Lengths are proved from the shortest up. *)
+Lemma from_here (P : Z -> Prop) m : P m -> (forall n, m + 1 <= n -> P n) -> forall n, m <= n -> P n.
+Proof. intros ? H n ?. destruct (Z.eq_dec n m) as [->|]; [easy | apply H; lia]. Qed.

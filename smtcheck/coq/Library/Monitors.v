@@ -1,5 +1,6 @@
 (* A monitor follows u, the running difference of two words' signals, and keeps its profile. *)
-From Smtcheck Require Import Library.Sums Library.Polynomials Library.Rules Library.Checks Library.Search.
+From Smtcheck Require Import Library.Sums Library.Polynomials Library.Rules Library.Signals Library.Checks
+  Library.Search Library.Machines.
 
 (* `Flat`: u has been 0 throughout. `Rough`: only its value is kept. `Lost`: not even that. *)
 Inductive profile := Flat | Fine (u sign : Z) (changes : nat) (peak : Z) | Rough (u : Z) | Lost.
@@ -17,8 +18,7 @@ Record exclusion := Exclusion { final : Z; most_peak : Z; most_changes : nat; wh
 
 (* u starts at `initial`. Its profile is kept while it moves by at most `stride` and changes sign fewer than `moments`
    times, and its value while that is at most `cap` in size. *)
-Record monitor := Monitor {
-  watched : family; initial : Z; stride : Z; moments : nat; cap : Z; exclusions : list exclusion }.
+Record monitor := Monitor { initial : Z; stride : Z; moments : nat; cap : Z; exclusions : list exclusion }.
 
 Section Monitor.
   Variable m : monitor.
@@ -47,18 +47,13 @@ Section Monitor.
     end.
   Definition excluded p := existsb (falls_under p) (exclusions m).
 
-  Let f := watched m.
-  Definition justified l e :=
-    let congruences := map as_congruence (checks f) in
+  Definition justified l low beyond congruences e :=
     match why e with
-    | Total k z => wrong_total l (low f) (beyond f) congruences (initial m) (final e) k z
+    | Total k z => wrong_total l low beyond congruences (initial m) (final e) k z
     | Moments rows measure combinations =>
-        enough_moments l (low f) (beyond f) congruences (initial m) (final e) (stride m) (most_peak e) (most_changes e)
+        enough_moments l low beyond congruences (initial m) (final e) (stride m) (most_peak e) (most_changes e)
           rows measure combinations
     end.
-  Definition well_founded_on l :=
-    (0 <=? stride m) && (low f <=? least l + beyond f) && forallb (usable f) (checks f)
-    && forallb (justified l) (exclusions m).
 
   Definition describes (u : Z -> Z) (t : Z) (p : profile) : Prop :=
     match p with
@@ -124,58 +119,50 @@ Section Monitor.
     - intros <-. rewrite Zplus_minus. apply describes_rough.
   Qed.
 
-  (* The signal inside the checks' range, and 0 outside it. *)
-  Definition masked : signal :=
-    Shift (1 - low f) (Started (Shift (low f - 1 - beyond f) (Unfinished (Shift (beyond f) (source f))))).
+  Definition profiler := on_differences profile_writer at_first advance excluded.
 
-  Variables (n : Z) (x x' : list Z).
-  Let difference i := signal_at masked n x i - signal_at masked n x' i.
-  Definition running t := initial m + sum (low f) t difference.
+  Variables (low beyond n : Z) (d : Z -> Z) (congruences : list (poly * poly)).
+  Hypothesis confined : forall i, i < low \/ n + beyond < i -> d i = 0.
+  Definition running t := initial m + sum low t d.
 
-  Lemma masked_at y i : signal_at masked n y i
-    = if (low f <=? i) && (i <=? n + beyond f) then signal_at (source f) n y i else 0.
-  Proof. unfold signal_at, masked. cbn [read]. compare; cbn [andb]; try lia. f_equal. lia. Qed.
-
-  Lemma running_early t : t < low f -> running t = initial m.
+  Lemma running_early t : t < low -> running t = initial m.
   Proof. intro. unfold running. rewrite sum_empty; lia. Qed.
 
-  Lemma running_step t : running t - running (t - 1) = signal_at masked n x t - signal_at masked n x' t.
+  Lemma running_step t : running t - running (t - 1) = d t.
   Proof.
-    destruct (Z_lt_le_dec t (low f)).
-    - rewrite !running_early, !masked_at by lia. compare; cbn [andb]; lia.
-    - unfold running. rewrite (sum_last _ t) by easy. fold (difference t). lia.
+    destruct (Z_lt_le_dec t low); [rewrite !running_early, confined | unfold running; rewrite (sum_last _ t)]; lia.
   Qed.
 
-  Lemma running_late t : n + beyond f <= t -> running t = running (n + beyond f).
+  Lemma running_late t : n + beyond <= t -> running t = running (n + beyond).
+  Proof. intro. unfold running. f_equal. apply sum_trim; auto with zarith. Qed.
+
+  Lemma running_congruent : Forall (obeys low beyond n d) congruences -> forall w k, In (w, k) congruences ->
+    (value k 0 n | sum low (n + beyond) (fun i => value w i n * (running i - running (i - 1)))).
   Proof.
-    induction t as [t ?|t ? IH] using (upwards (n + beyond f + 1)); intro; [f_equal; lia|].
-    generalize (running_step t). rewrite !masked_at. compare; cbn [andb]; lia.
+    rewrite Forall_forall. intros A w k I%A. erewrite sum_ext; [exact I|]. intros. cbn beta. now rewrite running_step.
   Qed.
 
-  Theorem never_excluded l t p : well_founded_on l = true -> covers l n -> agree n x x' f -> n + beyond f <= t ->
+  Lemma running_inside j : low <= n + beyond -> exists i, low - 1 <= i <= n + beyond /\ running j = running i.
+  Proof.
+    intro. destruct (Z_lt_le_dec j low); [exists (low - 1); rewrite !running_early; lia|].
+    destruct (Z_lt_le_dec j (n + beyond)); [exists j | exists (n + beyond); rewrite running_late by easy]; lia.
+  Qed.
+
+  Theorem never_excluded l t p : forallb (justified l low beyond congruences) (exclusions m) = true -> covers l n ->
+    low <= n + beyond -> Forall (obeys low beyond n d) congruences -> n + beyond <= t ->
     describes running t p -> excluded p = false.
   Proof.
-    intros [[[_ R%Z.leb_le]%andb_prop U]%andb_prop J]%andb_prop C A T D. apply not_true_is_false.
-    intros (e & I & E)%existsb_exists. rewrite forallb_forall in J, U. apply J in I. clear J.
-    assert (low f <= n + beyond f) as long by (apply covers_least in C; lia).
-    pose proof (running_early (low f - 1) ltac:(lia)) as starts. pose proof (running_late t T) as finishes.
-    assert (forall w k, In (w, k) (map as_congruence (checks f)) ->
-      (value k 0 n | sum (low f) (n + beyond f) (fun i => value w i n * (running i - running (i - 1))))) as congruent.
-    { intros w k (c & Q & K)%in_map_iff. unfold agree in A. rewrite Forall_forall in A.
-      generalize (check_congruent f c n x x' (U c K) (A c K)). rewrite Q. cbn [fst snd].
-      erewrite sum_ext; [exact (fun H => H)|]. intros i ?. cbn beta. rewrite running_step, !masked_at.
-      compare; cbn [andb]; lia. }
+    intros J C long A T D. apply not_true_is_false.
+    intros (e & I & E)%existsb_exists. rewrite forallb_forall in J. apply J in I. clear J.
+    pose proof (running_early (low - 1) ltac:(lia)) as starts. pose proof (running_late t T) as finishes.
+    pose proof (running_congruent A) as congruent.
     unfold justified, falls_under in *. destruct (why e).
     - eapply (total_rule l) with (u := running); try eassumption. rewrite <- finishes.
       destruct p; try easy; tests; cbn in D; intuition congruence.
     - destruct p as [|v sign changes peak| |]; try easy. apply andb_prop in E as [E ?%Nat.leb_le]. tests.
-      destruct D as (? & (j & ? & N) & L & P & F & S & _).
-      assert (forall i, low f - 1 <= i <= n + beyond f -> running i = 0) as Z.
-      { intros. eapply (moments_rule l) with (u := running); try eassumption; [congruence|..].
-        - intros k ?. specialize (L k). lia.
-        - intros. apply S; lia. }
-      apply N. destruct (Z_lt_le_dec j (low f)), (Z_lt_le_dec j (n + beyond f)); try (apply Z; lia).
-      + rewrite running_early, <- starts by easy. apply Z. lia.
-      + rewrite running_late by easy. apply Z. lia.
+      destruct D as (? & (j & ? & N) & L & P & F & S & _). apply N. destruct (running_inside j long) as (i & ? & ->).
+      eapply (moments_rule l) with (u := running); try eassumption; [congruence|..].
+      + intros k ?. specialize (L k). lia.
+      + intros. apply S; lia.
   Qed.
 End Monitor.

@@ -1,5 +1,5 @@
 (* The pigeonhole principle: some code of the family has at least the average number of words. *)
-From Smtcheck Require Import Library.Sums Library.Polynomials Library.Checks.
+From Smtcheck Require Import Library.Sums Library.Polynomials Library.Signals Library.Checks.
 
 Lemma pigeonhole {A} (f : A -> Z) l m : 0 < m -> (forall x, 0 <= f x < m) ->
   exists r, size l <= m * size (filter (fun x => f x =? r) l).

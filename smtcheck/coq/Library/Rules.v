@@ -178,6 +178,18 @@ Section Rules.
     assert (z <= -1 \/ z = 0 \/ 1 <= z) as [|[|]] by lia; nia.
   Qed.
 
+  (* Summing again: a congruence on the steps of u gives one on u itself. *)
+  Definition summed r := (increment (which r), if exact r then Const 0 else modulus (which r)).
+
+  Lemma summed_sound r : first = 0 -> last = 0 ->
+    (value (snd (summed r)) 0 n | sum low (n + beyond) (fun i => value (fst (summed r)) i n * u i)).
+  Proof.
+    intros F L. cbn [fst snd summed]. replace (sum _ _ _) with (inner (which r)).
+    - destruct (exact r) eqn:E; [now rewrite exact_sound|]. destruct (by_parts (which r)) as [z D].
+      exists (- z). unfold ends in D. cbn [value] in D. rewrite F, L in D at 1. lia.
+    - unfold inner. rewrite <- sum_support, sum_first, starts, Z.sub_add by lia. nia.
+  Qed.
+
   Lemma combination_sound rows : forallb exact rows = true ->
     forall factors, sum a (n + b) (fun i => value (combination rows factors) i n * u i) = 0.
   Proof.

@@ -41,6 +41,16 @@ Lemma spelt_back {A B} (f : writer B) (spell : A -> B) : (forall a b, spell a = 
 Proof. intros H a b p r [?%H ?]%reads_back. easy. Qed.
 
 Definition spelt {A B} (f : writer B) (spell : A -> B) H := Writer _ _ (spelt_back f spell H).
+Lemma optional_back {A} (a b : option A) :
+  match a with Some a => [a] | None => [] end = match b with Some b => [b] | None => [] end -> a = b.
+Proof. destruct a, b; congruence. Qed.
+
+Definition optional {A} (f : writer A) := spelt (many f) _ optional_back.
+
+Lemma nothing_back (a b : unit) (p r : positive) : p = r -> a = b /\ p = r.
+Proof. now destruct a, b. Qed.
+
+Definition nothing := Writer _ (fun _ p => p) nothing_back.
 Definition boolean := spelt integer Z.b2z Z.b2z_inj.
 Definition natural := spelt integer Z.of_nat Nat2Z.inj.
 

@@ -1,6 +1,5 @@
 (* Steps of a proof that say: two codewords, edited at positions that lie in a given order, never become equal. *)
-From Smtcheck Require Import Library.Sums Library.Polynomials Library.Checks Library.Search Library.Monitors
-  Library.Pairs.
+From Smtcheck Require Import Library.Sums Library.Signals Library.Search Library.Machines Library.Pairs.
 
 Definition word_of (m : Z) (f : Z -> Z) := map f (range 1 m).
 
@@ -19,7 +18,7 @@ Proof. induction e; cbn; lia. Qed.
 Definition order := list (nat * Z * nat).
 
 Section Steps.
-  Variables (q : Z) (left right : edit) (count : nat) (cases : list order) (r : reader) (l : lengths).
+  Variables (q : Z) (left right : edit) (count : nat) (cases : list order) (r : reader).
 
   Let depth := deletions left.
   Definition place_of (positions : list Z) v := nth v positions (- depth - 1).
@@ -73,9 +72,9 @@ Section Steps.
               || (symbol_of ps (back w) left (- depth) =? symbol_of ps (back w') right (- depth))) (shifts (snd g))).
 
   Definition certified_step : bool :=
-    (deletions right =? depth) && (depth <=? Z.of_nat (memory r)) && sound_on r l
+    (deletions right =? depth) && (depth <=? Z.of_nat (memory r))
     && survivors_accepted (both natural (many integer)) (map (fun k => (k, repeat 1 count)) (seq 0 (length cases)))
-         guide q [0] r (table_of []).
+         guide (fun _ => true) q [0] r (table_of []).
 
   Lemma place_relative t positions v : 0 <= t -> place_of (map (relative t) positions) v = relative t (place_of positions v).
   Proof.
@@ -103,20 +102,20 @@ Section Steps.
   Qed.
 
   Theorem by_positions positions n x x' :
-    certified_step = true -> covers l n -> length positions = count -> Forall (fun p => 1 <= p <= n) positions ->
-    is_word q n x -> is_word q n x' -> x <> x' -> (varied r = true -> varies n x /\ varies n x') ->
-    Forall (agree n x x') (map watched (monitors r)) -> edited positions left x = edited positions right x' ->
+    certified_step = true -> length positions = count -> Forall (fun p => 1 <= p <= n) positions ->
+    is_word q n x -> is_word q n x' -> x <> x' ->
+    Forall (fun w => faithful n x x' (snd w)) (watchers r) -> edited positions left x = edited positions right x' ->
     fold_right (fun o rest => fold_right (fun '(v, c, w) more => place_of positions v + c <= place_of positions w /\ more)
                                 True o \/ rest) False cases -> False.
   Proof.
-    intros [[[D%Z.eqb_eq M%Z.leb_le]%andb_prop S]%andb_prop P]%andb_prop C L F W W' N V A E O.
+    intros [[D%Z.eqb_eq M%Z.leb_le]%andb_prop P]%andb_prop L F W W' N A E O.
     pose proof (deletions_nonneg left : 0 <= depth).
     assert (exists k, (k < length cases)%nat
       /\ forall v c w, In (v, c, w) (nth k cases []) -> place_of positions v + c <= place_of positions w) as (k & ? & K).
     { clear - O. induction cases as [|o os IH]; [easy|]. destruct O as [O|(k & ? & ?)%IH].
       - exists 0%nat. split; [cbn; lia|]. clear IH. cbn [nth].
         induction o as [|[[]] o IH]; [easy|]. destruct O. intros v c w [[= <- <- <-]|]; auto.
-      - exists (Datatypes.S k). split; [cbn; lia | easy]. }
+      - exists (S k). split; [cbn; lia | easy]. }
     clear O. eapply pair_accepted with (context := fun _ => 0) (follows := fun t g => g = (k, map (relative t) positions))
       (x := x) (x' := x') in P; eauto using in_eq.
     - revert P. unfold row_of. destruct (state_after _ _ _ _ _) as [|[]|]; easy.
@@ -127,7 +126,7 @@ Section Steps.
       + apply forallb_forall. intros [[v c] w] ?%K. unfold in_order. rewrite !place_relative by lia. unfold relative.
         compare; easy || lia.
       + rewrite !back_window by lia. generalize (cell_cases _ _ _ (t + 1 + 0) W) (cell_cases _ _ _ (t + 1 + - depth) W).
-        unfold before, after. intros X Y. destruct (Z.eqb_spec (cell x (t + 1 + 0)) (-2)).
+        unfold before, after. intros X Y. destruct (Z.eqb_spec (cell x (t + 1 + 0)) (-4)).
         * apply forallb_forall. intros ? (p & <- & I)%in_map_iff. rewrite Forall_forall in F. apply F in I.
           apply Z.ltb_lt. clear Y. unfold relative. lia.
         * destruct (Z.eqb_spec (cell x (t + 1 + - depth)) (-3)); [easy|]. apply Z.eqb_eq.

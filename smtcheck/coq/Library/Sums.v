@@ -121,6 +121,17 @@ Qed.
 Lemma sum_first low high f : low <= high -> sum low high f = f low + sum (low + 1) high f.
 Proof. intro. rewrite (sum_split low low), (sum_last low low), (sum_empty low (low - 1)); lia. Qed.
 
+Lemma sum_trim from low high last f : from <= low -> high <= last ->
+  (forall i, from <= i <= last -> i < low \/ high < i -> f i = 0) -> sum from last f = sum low high f.
+Proof.
+  intros ? ? Z. destruct (Z_lt_le_dec high low); [rewrite (sum_empty low) by easy; apply sum_zero; intros; apply Z; lia|].
+  rewrite (sum_split from high), (sum_split from (low - 1) high), Z.sub_add by lia.
+  rewrite (sum_zero from), (sum_zero (high + 1)); [lia|..]; intros; apply Z; lia.
+Qed.
+
+Lemma sum_divisible m low high f : (forall i, low <= i <= high -> (m | f i)) -> (m | sum low high f).
+Proof. by_terms low high; [apply Z.divide_0_r|]. apply Z.divide_add_r; [apply IH; intros|]; apply H0; lia. Qed.
+
 Lemma sum_shift n low high f : sum (n + low) (n + high) f = sum low high (fun k => f (n + k)).
 Proof.
   by_terms low high; [apply sum_empty; lia|]. rewrite sum_last, <- IH by lia. do 2 f_equal. lia.
@@ -149,6 +160,12 @@ Proof.
   - rewrite sum_empty by lia. replace high with (low - 1); lia.
   - rewrite IH by lia. replace (high - 1 + 1) with high; lia.
 Qed.
+
+(* n + k, as a statement spells it. *)
+Definition past (n k : Z) := match k with 0 => n | _ => n + k end.
+
+Lemma past_plus n k : past n k = n + k.
+Proof. destruct k; cbn; lia. Qed.
 
 Lemma entry_symbol q n x i : is_word q n x -> 1 <= i <= n -> 0 <= entry x i < q.
 Proof.
