@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from smtcheck.algebra.moments import HERE, Moment, as_moment, as_polynomial, as_sums, offset
 from smtcheck.algebra.polynomial import LENGTH, POSITION, Polynomial, lift
 from smtcheck.errors import OutOfReachError
-from smtcheck.spec.syntax import Expr, Fold, Name, Num, free_names, map_children, op, substitute
+from smtcheck.spec.syntax import Expr, Fold, Name, Num, free_names, map_children, op, substitute, walk
 
 _NOT_CLOCKED = "it is neither linear in running sums, nor a sum of one polynomial in a single running sum"
 
@@ -17,6 +17,12 @@ class ClockedSum:
     function: Polynomial  # g, with i for its argument
     steps: tuple[Expr, Expr]  # expressions in `HERE`, which the caller must show never to be negative
     moment: Moment  # its signal is the one step less the other, up to sign
+
+
+def has_running_sum(difference: Expr) -> bool:
+    """Whether some sum in it has another among its terms."""
+    folds = (node for node in walk(difference) if isinstance(node, Fold))
+    return any(isinstance(inner, Fold) for fold in folds for inner in walk(fold.body))
 
 
 def as_clocked_sum(difference: Expr) -> ClockedSum:

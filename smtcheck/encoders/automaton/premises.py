@@ -7,7 +7,7 @@ from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from smtcheck.algebra.clocks import ClockedSum, as_clocked_sum
+from smtcheck.algebra.clocks import ClockedSum, as_clocked_sum, has_running_sum
 from smtcheck.algebra.facts import Clock, Congruence, Facts
 from smtcheck.algebra.lengths import Lengths
 from smtcheck.algebra.moments import Moment, as_moment
@@ -41,12 +41,15 @@ class Premises:
 
     def add(self, name: str, words: tuple[str, ...], difference: Expr, modulus: Polynomial | None) -> None:
         """The difference is a multiple of the modulus or, without one, zero."""
-        premise = _Premise(name, words, as_moment(difference), modulus)
-        if any(isinstance(node, Fold) for node in walk(premise.moment.signal)):
+        try:
+            premise = _Premise(name, words, as_moment(difference), modulus)
+            _require_local(premise.moment.signal)
+        except OutOfReachError:
+            if not has_running_sum(difference):
+                raise
             clocked = as_clocked_sum(difference)
-            premise = replace(premise, moment=clocked.moment, clocked=clocked, rise=max(map(self._rise, clocked.steps)))
+            premise = _Premise(name, words, clocked.moment, modulus, clocked, max(map(self._rise, clocked.steps)))
         moment = premise.moment
-        _require_local(moment.signal)
         counter = self._counters.counter(signal_of(self._compiler, moment), prefix=False)
         self._signals[counter.number, moment.first, moment.beyond].append(premise)
 

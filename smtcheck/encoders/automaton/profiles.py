@@ -1,7 +1,9 @@
 """Registers that record the profile of u, as `algebra/facts.py` defines it, for one signal of a pair of words."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 from smtcheck.algebra.facts import Facts, Profile
 from smtcheck.algebra.moments import HERE, Moment
@@ -10,16 +12,17 @@ from smtcheck.encoders.automaton.compiler import Compiler
 from smtcheck.encoders.automaton.counters import Counters
 from smtcheck.encoders.automaton.machine import Machine
 from smtcheck.encoders.automaton.tracks import ORIGIN
-from smtcheck.encoders.automaton.values import Form, Value, gather
+from smtcheck.encoders.automaton.values import Value
 from smtcheck.spec.syntax import Name, Num, op
 
 # The optional parts of a profile, in the order in which the search adds them, each with the fields that it records.
 DETAILS = {"running sum": ("area", "turns"), "mass": ("mass",), "ends": ("plateau", "second", "last")}
 MIRROR = "mirror"  # one more choice: count positions from the right wherever that may help
-# What the details can show. Each further value makes more states.
+# A detail is given up if a running sum of u, its mass, or a value at its ends passes these. More would cost states.
 LARGEST_AREA, LARGEST_MASS, LARGEST_AT_ENDS = 2, 6, 2
-_LARGEST_SUMMED = 4  # the running sum of u is followed only while |u| is at most this
 
+_State = tuple[int, ...]
+_Letter = TypeVar("_Letter")
 Tests = dict[int, Bit]  # for a field of the profile: the values that it can be given, tightest first, and when
 
 
@@ -80,9 +83,9 @@ class Recorder:
         # A known area is as good as one more check.
         changes = _changes_within(self._machine, u, varying - 1 + ("running sum" in details))
         makers: dict[str, Callable[[], list[Tests]]] = {
-            "running sum": lambda: self._running_sum(u, max(varying - 2, 0)),
-            "mass": lambda: self._mass(u),
-            "ends": lambda: self._ends(u),
+            "running sum": lambda: self._running_sum(_numbers(u), max(varying - 2, 0)),
+            "mass": lambda: self._mass(_numbers(u)),
+            "ends": lambda: self._ends(_numbers(u)),
         }
         recorded = {
             name: tests
@@ -104,39 +107,85 @@ class Recorder:
         past_the_left = self._tracks.up_to(ORIGIN, self._moment.first + left - 1) ^ 1
         return self._circuit.both(past_the_left, self._tracks.up_to("n", self._moment.beyond - right))
 
-    def _summed(self, u: Value, term: Callable[[int], int], cap: int) -> tuple[Value, Value]:
-        """The sum of term(u_j) so far, and settled. It saturates at the cap."""
-        inside = self._between(1, 0)
-        terms = [(Form(term(form.constant)), self._circuit.both(inside, bit)) for form, bit in u.items()]
-        summand = gather(self._circuit, [*terms, (Form(0), inside ^ 1)])
-        counter = Counters(self._machine, cap).counter(summand, prefix=False)
-        return counter.running, counter.held
-
-    def _running_sum(self, u: Value, most_turns: int) -> list[Tests]:
+    def _running_sum(self, u: Tests, most_turns: int) -> list[Tests]:
         """If u sums to zero, its running sums from the two ends differ only in sign, so either end will do."""
-        running, area = self._summed(u, lambda k: k if abs(k) <= _LARGEST_SUMMED else 0, LARGEST_AREA + 1)
-        followed = self._never(self._beyond(u, _LARGEST_SUMMED), "u is too large to sum")
-        fields = _numbers(area), dict(enumerate(_changes_within(self._machine, running, most_turns)))
-        return [{value: self._circuit.both(followed, bit) for value, bit in tests.items()} for tests in fields]
 
-    def _mass(self, u: Value) -> list[Tests]:
-        cap = min(LARGEST_MASS + 1, self._counters.cap)  # so that a u that saturates takes the mass with it
-        masses = _numbers(self._summed(u, lambda k: min(abs(k), cap), cap)[1])
-        return [{most: self._circuit.any(masses[k] for k in range(most + 1)) for most in range(1, cap)}]
+        def move(state: _State, value: int) -> _State | None:
+            area, sign, turns = state[0] + value, state[1], state[2]
+            if abs(area) > LARGEST_AREA:
+                return None
+            return area, (area > 0) - (area < 0) or sign, min(turns + (area * sign < 0), most_turns + 1)
 
-    def _ends(self, u: Value) -> list[Tests]:
-        circuit = self._circuit
-        small = {value: bit for value, bit in _numbers(u).items() if abs(value) <= LARGEST_AT_ENDS}
+        ends = self._follow("running sum", (0, 0, 0), u, self._between(1, 0), move)
+        turns = self._field(ends, 2)
+        return [self._field(ends, 0), self._at_most(turns, range(most_turns + 1))]
 
-        def throughout(places: Bit, name: str) -> Tests:
-            return {k: self._never(circuit.both(places, bit ^ 1), f"{name} is not {k}") for k, bit in small.items()}
+    def _mass(self, u: Tests) -> list[Tests]:
+        def move(state: _State, value: int) -> _State | None:
+            mass = state[0] + abs(value)
+            return (mass,) if mass <= LARGEST_MASS else None
 
-        plateau = throughout(self._between(3, 1), "the plateau")
-        second = throughout(circuit.both(self._between(2, 0), self._between(3, 0) ^ 1), "u_2")
-        last = throughout(circuit.both(self._between(1, 0), self._between(1, 1) ^ 1), "u_N")
-        # The values at the ends are of no use without a plateau, and would only split the profiles.
-        is_flat = circuit.any(plateau.values())
-        return [plateau, *({k: circuit.both(is_flat, bit) for k, bit in end.items()} for end in (second, last))]
+        masses = self._field(self._follow("mass", (0,), u, self._between(1, 0), move), 0)
+        return [self._at_most(masses, range(1, LARGEST_MASS + 1))]
+
+    def _ends(self, u: Tests) -> list[Tests]:
+        """The state lists what has been read of the three parts: the value at one end, the plateau, and the other."""
+        circuit, plateau = self._circuit, self._between(3, 1)
+        second = circuit.both(self._between(2, 1), plateau ^ 1)
+        last = circuit.both(self._between(2, 0), self._between(2, 1) ^ 1)
+        parts = [second, plateau, last] if self._mirrored else [last, plateau, second]
+        letters = {
+            (number, value): circuit.both(part, bit)
+            for number, part in enumerate(parts)
+            for value, bit in u.items()
+            if abs(value) <= LARGEST_AT_ENDS
+        }
+
+        def move(state: _State, letter: tuple[int, int]) -> _State | None:
+            part, value = letter
+            if len(state) == part:
+                return (*state, value)
+            return state if len(state) == 2 and letter == (1, state[1]) else None
+
+        ends = self._follow("ends", (), letters, circuit.any(parts), move)
+        whole = {state: bit for state, bit in ends.items() if len(state) == 3}
+        return [self._field(whole, k) for k in ((1, 0, 2) if self._mirrored else (1, 2, 0))]
+
+    def _follow(
+        self,
+        name: str,
+        start: _State,
+        letters: dict[_Letter, Bit],
+        active: Bit,
+        move: Callable[[_State, _Letter], _State | None],
+    ) -> dict[_State, Bit]:
+        """Run a small automaton on the active positions, and give the settled bit for each of its states.
+
+        Where it has no move, or no letter is true, it gives up for good. All such runs share one code, the highest.
+        """
+        machine, circuit = self._machine, self._circuit
+        states, numbers, sources = [start], {start: 0}, defaultdict(list)
+        for state, letter in ((state, letter) for state in states for letter in letters):
+            if (target := move(state, letter)) is not None:
+                if numbers.setdefault(target, len(states)) == len(states):
+                    states.append(target)
+                sources[target].append((state, letter))
+        registers = [machine.register(f"{name} bit {place}") for place in range(len(states).bit_length())]
+        now = {state: circuit.spells(registers, numbers[state]) for state in states}
+        arrives = {s: circuit.any(circuit.both(now[a], letters[b]) for a, b in pairs) for s, pairs in sources.items()}
+        for place, register in enumerate(registers):
+            is_clear = circuit.any(bit for state, bit in arrives.items() if not numbers[state] >> place & 1)
+            machine.next[register] = circuit.either(
+                circuit.both(active, is_clear ^ 1), circuit.both(active ^ 1, register)
+            )
+        return now
+
+    def _field(self, states: dict[_State, Bit], place: int) -> Tests:
+        values = sorted({state[place] for state in states})
+        return {k: self._circuit.any(bit for state, bit in states.items() if state[place] == k) for k in values}
+
+    def _at_most(self, tests: Tests, limits: range) -> Tests:
+        return {most: self._circuit.any(bit for k, bit in tests.items() if k <= most) for most in limits}
 
 
 def _numbers(value: Value) -> Tests:

@@ -16,21 +16,24 @@ from smtcheck.spec.arithmetic import UndefinedError
 from smtcheck.spec.model import Word
 from smtcheck.spec.syntax import Expr, Name, Read, Symbol, map_children
 
-_LARGEST = {"area": LARGEST_AREA, "mass": LARGEST_MASS} | dict.fromkeys(DETAILS["ends"], LARGEST_AT_ENDS)
-
 
 def helpful_details(
     monitors: list[Monitor], recorded: tuple[str, ...], words: Mapping[str, Word], lengths: Lengths
 ) -> tuple[str, ...]:
     """The fewest further details with which some monitor would show an excluded profile. Empty if none would do."""
-    profiles = [(m, profile_of(u)) for m in monitors if m.changes_within and any(u := u_of(m, words))]
+    seen = [(m, u) for m in monitors if m.changes_within and any(u := u_of(m, words))]
+    unsettled = [(m, u) for m, u in seen if not excludes(m.facts, _as_recorded(m, u, recorded), lengths)]
     others = [detail for detail in DETAILS if detail not in recorded]
     for more in (some for count in range(1, len(others) + 1) for some in combinations(others, count)):
-        for monitor, profile in profiles:
-            before, after = (_as_recorded(profile, details) for details in (recorded, recorded + more))
-            if excludes(monitor.facts, after, lengths) and not excludes(monitor.facts, before, lengths):
-                return more
-    return (MIRROR,) * any(m.may_mirror and not m.mirrored and profile.total != 0 for m, profile in profiles)
+        if any(excludes(m.facts, _as_recorded(m, u, recorded + more), lengths) for m, u in unsettled):
+            return more
+    return (MIRROR,) * any(m.may_mirror and not m.mirrored and u[0] != 0 for m, u in seen)
+
+
+def hidden_by_the_cap(monitors: list[Monitor], words: Mapping[str, Word], lengths: Lengths) -> bool:
+    """Whether some u has an excluded profile, but is too large for its monitor to show that."""
+    profiles = [(m, _as_recorded(m, u, ())) for m in monitors if m.changes_within and any(u := u_of(m, words))]
+    return any((p.peak or 0) >= len(m.peak_within) and excludes(m.facts, p, lengths) for m, p in profiles)
 
 
 def bounds_on(check: str, facts: Facts, profile: Profile, lengths: Lengths) -> Iterator[Polynomial]:
@@ -58,8 +61,12 @@ def _plain(expr: Expr) -> Expr:
     return Read(Name(f"#{expr.word}"), expr.index) if isinstance(expr, Symbol) else expr
 
 
-def _as_recorded(profile: Profile, details: Iterable[str]) -> Profile:
-    kept = {name for detail in details for name in DETAILS[detail]}
-    optional = {name: getattr(profile, name) for names in DETAILS.values() for name in names}
-    lost = (name for name, k in optional.items() if name not in kept or abs(k or 0) > _LARGEST.get(name, abs(k or 0)))
+def _as_recorded(monitor: Monitor, u: list[int], details: Iterable[str]) -> Profile:
+    profile, as_read = profile_of(u), u if monitor.mirrored else u[::-1]
+    is_given_up = {
+        "running sum": max(map(abs, accumulate(as_read))) > LARGEST_AREA,
+        "mass": sum(map(abs, u)) > LARGEST_MASS,
+        "ends": max(map(abs, u[1:]), default=0) > LARGEST_AT_ENDS,
+    }
+    lost = (name for detail, names in DETAILS.items() if detail not in details or is_given_up[detail] for name in names)
     return profile._replace(**dict.fromkeys(lost))

@@ -16,7 +16,7 @@ from smtcheck.kernel.automaton import system_of
 from smtcheck.kernel.implications import IMPLICATIONS
 from smtcheck.solvers.invariant.abstraction import Abstraction
 from smtcheck.solvers.invariant.breaches import meets, with_tracks
-from smtcheck.solvers.invariant.details import helpful_details
+from smtcheck.solvers.invariant.details import helpful_details, hidden_by_the_cap
 from smtcheck.solvers.invariant.survivors import Survivor, shortest_survivor
 from smtcheck.spec.arithmetic import UndefinedError
 from smtcheck.spec.model import ListBound, Statement
@@ -76,6 +76,13 @@ def _more_words(latest: Abstraction, _: Lengths) -> Shape:
     return replace(latest.shape, words=min(latest.shape.words + 1, _most_words(latest.statement)))
 
 
+def _cap_just_too_low(latest: Abstraction, lengths: Lengths) -> Shape:
+    """Where u is bounded, following it exactly costs fewer states than following its residue as well."""
+    tracks = with_tracks(latest.statement.code, survivor_of(latest, lengths).words)
+    is_too_low = latest.shape.cap == _CAPS[0] and hidden_by_the_cap(latest.system.monitors, tracks, lengths)
+    return replace(latest.shape, cap=_CAPS[1]) if is_too_low else latest.shape
+
+
 def _what_is_broken(latest: Abstraction, lengths: Lengths) -> Shape:
     """The checks that no profile speaks for, and a constraint. A fixed residue costs more than agreement does."""
     shape = _with_implications(latest, lengths, latest.shape, last_resort=False)
@@ -122,6 +129,7 @@ def _exact_sums(latest: Abstraction, lengths: Lengths) -> Shape:
 # Each gives the same shape if it has nothing to add. The first that has something decides.
 _STEPS = (
     _more_words,
+    _cap_just_too_low,
     _what_is_broken,
     _exact_sums_under_constraints,
     _more_detail,
