@@ -39,14 +39,19 @@ class Moment:
         signal = _without_padding(substitute(self.signal, HERE, position))
         return not self.weight.at(i=as_polynomial(position)) or not _combination(signal, None)
 
-    def shifted_like(self, other: "Moment") -> list["Moment"]:
-        """The same sum with its positions renumbered, if it then reads the same nearby symbols as the other."""
-        own, wanted = _reads(self.signal), _reads(other.signal)
-        by = min(wanted) - min(own) if own and wanted else 0
-        if not by or {place + by for place in own} != wanted:
-            return []
-        signal = substitute(self.signal, HERE, op("+", Name(HERE), Num(by)))
-        return [Moment(self.weight.at(i=POSITION + by), signal, self.first - by, self.beyond - by)]
+    @property
+    def lead(self) -> int:
+        """How far to the left of its own position the signal reads."""
+        places = (offset(node.index, POSITION) for node in walk(self.signal) if isinstance(node, Symbol))
+        return -min((place for place in places if place is not None), default=0)
+
+    def shifted(self, by: int) -> "Moment":
+        """The same sum, with what was position i + `by` now called i."""
+        return Moment(self.weight.at(i=POSITION + by), shifted(self.signal, by), self.first - by, self.beyond - by)
+
+
+def shifted(signal: Expr, by: int) -> Expr:
+    return substitute(signal, HERE, op("+", Name(HERE), Num(by))) if by else signal
 
 
 def _without_padding(expr: Expr) -> Expr:
@@ -56,12 +61,6 @@ def _without_padding(expr: Expr) -> Expr:
         if (place is not None and place < 1) or (past_the_end is not None and past_the_end > 0):
             return Num(0)
     return map_children(expr, _without_padding)
-
-
-def _reads(signal: Expr) -> set[int]:
-    """The distances from `HERE` at which it reads a word."""
-    places = (offset(node.index, POSITION) for node in walk(signal) if isinstance(node, Symbol))
-    return {place for place in places if place is not None}
 
 
 def as_moment(quantity: Expr) -> Moment:

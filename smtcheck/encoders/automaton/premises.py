@@ -6,11 +6,12 @@ Each signal and range has a monitor. Its facts also take in the premises on othe
 from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from smtcheck.algebra.clocks import ClockedSum, as_clocked_sum, has_running_sum
 from smtcheck.algebra.facts import Clock, Congruence, Facts
 from smtcheck.algebra.lengths import Lengths
-from smtcheck.algebra.moments import Moment, as_moment
+from smtcheck.algebra.moments import Moment, as_moment, shifted
 from smtcheck.algebra.polynomial import LENGTH, POSITION, Polynomial
 from smtcheck.encoders.automaton.circuit import FALSE
 from smtcheck.encoders.automaton.compiler import Compiler
@@ -28,10 +29,15 @@ class _Premise:
 
     name: str
     words: tuple[str, ...]
-    moment: Moment
+    written: Moment
     modulus: Polynomial | None
     clocked: ClockedSum | None = None
     rise: int = 0  # the largest step of the clock
+
+    @cached_property
+    def moment(self) -> Moment:
+        """Renumbered, so that the signal needs no symbol that the machine has yet to read, and would have to guess."""
+        return self.written.shifted(self.written.lead)
 
 
 class Premises:
@@ -48,7 +54,8 @@ class Premises:
             if not has_running_sum(difference):
                 raise
             clocked = as_clocked_sum(difference)
-            premise = _Premise(name, words, clocked.moment, modulus, clocked, max(map(self._rise, clocked.steps)))
+            rise = max(self._rise(shifted(step, clocked.moment.lead)) for step in clocked.steps)
+            premise = _Premise(name, words, clocked.moment, modulus, clocked, rise)
         moment = premise.moment
         counter = self._counters.counter(signal_of(self._compiler, moment), prefix=False)
         self._signals[counter.number, moment.first, moment.beyond].append(premise)
@@ -67,7 +74,7 @@ class Premises:
         """The premises share a range and, up to its sign, a signal."""
         words, base = own[0].words, own[0].moment
         others = (p for group in self._signals.values() if group is not own for p in group if p.words == words)
-        premises = own + [moved for premise in others if (moved := self._moved(premise, base))]
+        premises = own + [premise for premise in others if self._also_weighs(premise, base)]
         plain = [premise for premise in premises if not premise.clocked]
         # Mirroring costs many states, and gains nothing if a check on the total makes that zero.
         may_mirror = _counts_from_the_right(premises, base)
@@ -77,19 +84,16 @@ class Premises:
         stride = self._counters.counter(signal_of(self._compiler, base), prefix=False).stride
         facts = Facts(base.beyond - base.first + 1, stride, congruences, _clocks(premises, base, mirrored))
         monitor = Recorder(self._compiler, self._counters, base, mirrored).monitor(words, facts, self._details)
-        return replace(monitor, may_mirror=may_mirror)
+        return replace(monitor, moment=own[0].written, may_mirror=may_mirror)
 
-    def _moved(self, premise: _Premise, base: Moment) -> _Premise | None:
-        """The premise, with a weight that gives the same sum on the signal and range of `base`, if one is evident."""
+    def _also_weighs(self, premise: _Premise, base: Moment) -> bool:
+        """Whether its weight evidently gives the same sum on the signal and range of `base`."""
         own = premise.moment
         if premise.clocked:
             # One more position at the right end adds a last term g(r) - g(r'), which is zero if the totals are equal.
             longer = [replace(own, beyond=own.beyond + more) for more in (0, 1)]
-            return premise if own.first == base.first and any(self._is_like(m, base) for m in longer) else None
-        for moment in (own, *own.shifted_like(base)):
-            if self._is_like(moment.on_range_of(base), base):
-                return replace(premise, moment=moment)
-        return None
+            return own.first == base.first and any(self._is_like(moment, base) for moment in longer)
+        return self._is_like(own.on_range_of(base), base)
 
     def _is_like(self, moment: Moment, base: Moment) -> bool:
         """Whether the signals, each taken as 0 outside its range, are evidently equal or opposite."""

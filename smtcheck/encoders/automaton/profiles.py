@@ -116,7 +116,8 @@ class Recorder:
                 return None
             return area, (area > 0) - (area < 0) or sign, min(turns + (area * sign < 0), most_turns + 1)
 
-        ends = self._follow("running sum", (0, 0, 0), u, self._between(1, 0), move)
+        start: _State = (0, 0, 0)
+        ends = self._follow("running sum", start, u, self._between(1, 0), move)
         turns = self._field(ends, 2)
         return [self._field(ends, 0), self._at_most(turns, range(most_turns + 1))]
 
