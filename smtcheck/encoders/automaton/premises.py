@@ -16,7 +16,7 @@ from smtcheck.algebra.polynomial import LENGTH, POSITION, Polynomial
 from smtcheck.encoders.automaton.circuit import FALSE
 from smtcheck.encoders.automaton.compiler import Compiler
 from smtcheck.encoders.automaton.counters import Counters
-from smtcheck.encoders.automaton.profiles import MIRROR, Monitor, Recorder, signal_of
+from smtcheck.encoders.automaton.profiles import MIRROR, Monitor, Recorder, details_among, signal_of
 from smtcheck.errors import OutOfReachError
 from smtcheck.spec.syntax import Expr, Fold, Symbol, walk
 
@@ -75,15 +75,14 @@ class Premises:
         words, base = own[0].words, own[0].moment
         others = (p for group in self._signals.values() if group is not own for p in group if p.words == words)
         premises = own + [premise for premise in others if self._also_weighs(premise, base)]
-        plain = [premise for premise in premises if not premise.clocked]
+        stride = self._counters.counter(signal_of(self._compiler, base), prefix=False).stride
+        facts = _facts(premises, stride, mirrored=False)
+        details = details_among(self._details, facts)
         # Mirroring costs many states, and gains nothing if a check on the total makes that zero.
         may_mirror = _counts_from_the_right(premises, base)
-        mirrored = may_mirror and (MIRROR in self._details or all(p.moment.weight.degree_in_i for p in plain))
-        position = LENGTH + base.beyond + 1 - POSITION if mirrored else POSITION + base.first - 1
-        congruences = tuple(Congruence(p.name, p.moment.weight.at(i=position), p.modulus) for p in plain)
-        stride = self._counters.counter(signal_of(self._compiler, base), prefix=False).stride
-        facts = Facts(base.beyond - base.first + 1, stride, congruences, _clocks(premises, base, mirrored))
-        monitor = Recorder(self._compiler, self._counters, base, mirrored).monitor(words, facts, self._details)
+        mirrored = may_mirror and (MIRROR in details or all(c.weight.degree_in_i for c in facts.congruences))
+        facts = _facts(premises, stride, mirrored)
+        monitor = Recorder(self._compiler, self._counters, base, mirrored).monitor(words, facts, details)
         return replace(monitor, moment=own[0].written, may_mirror=may_mirror)
 
     def _also_weighs(self, premise: _Premise, base: Moment) -> bool:
@@ -131,6 +130,15 @@ def _counts_from_the_right(premises: list[_Premise], base: Moment) -> bool:
         not any(weight.at(i=past_the_end) for weight in varying)
         or any(_LONG.sign(weight.coefficient(1) * weight.at(i=past_the_end - 1)) < 0 for weight in linear)
     )
+
+
+def _facts(premises: list[_Premise], stride: int, mirrored: bool) -> Facts:
+    """On the range of the first premise, whose positions are numbered from 1."""
+    base = premises[0].moment
+    position = LENGTH + base.beyond + 1 - POSITION if mirrored else POSITION + base.first - 1
+    plain = (premise for premise in premises if not premise.clocked)
+    congruences = tuple(Congruence(p.name, p.moment.weight.at(i=position), p.modulus) for p in plain)
+    return Facts(base.beyond - base.first + 1, stride, congruences, _clocks(premises, base, mirrored))
 
 
 def _clocks(premises: list[_Premise], base: Moment, mirrored: bool) -> tuple[Clock, ...]:

@@ -1,7 +1,7 @@
 """Registers that record the profile of u, as `algebra/facts.py` defines it, for one signal of a pair of words."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TypeVar
 
@@ -55,6 +55,15 @@ class Monitor:
         """Bits that are all true only if u has the profile."""
         given = zip(profile, self.tests, strict=True)
         return [self.nonzero, *(tests.get(value, FALSE) for value, tests in given if value is not None)]
+
+
+def detail_name(detail: str, facts: Facts) -> str:
+    """How a shape asks for the detail on one signal, which is known by its first check."""
+    return f"{detail} of {facts.checks[0].name}"
+
+
+def details_among(names: tuple[str, ...], facts: Facts) -> tuple[str, ...]:
+    return tuple(detail for detail in (*DETAILS, MIRROR) if detail_name(detail, facts) in names)
 
 
 def signal_of(compiler: Compiler, moment: Moment) -> Value:
@@ -116,8 +125,7 @@ class Recorder:
                 return None
             return area, (area > 0) - (area < 0) or sign, min(turns + (area * sign < 0), most_turns + 1)
 
-        start: _State = (0, 0, 0)
-        ends = self._follow("running sum", start, u, self._between(1, 0), move)
+        ends = self._follow("running sum", (0, 0, 0), u, self._between(1, 0), move)
         turns = self._field(ends, 2)
         return [self._field(ends, 0), self._at_most(turns, range(most_turns + 1))]
 
@@ -149,7 +157,7 @@ class Recorder:
             return state if len(state) == 2 and letter == (1, state[1]) else None
 
         ends = self._follow("ends", (), letters, circuit.any(parts), move)
-        whole = {state: bit for state, bit in ends.items() if len(state) == 3}
+        whole: dict[_State, Bit] = {state: bit for state, bit in ends.items() if len(state) == 3}
         return [self._field(whole, k) for k in ((1, 0, 2) if self._mirrored else (1, 2, 0))]
 
     def _follow(
@@ -181,7 +189,7 @@ class Recorder:
             )
         return now
 
-    def _field(self, states: dict[_State, Bit], place: int) -> Tests:
+    def _field(self, states: Mapping[_State, Bit], place: int) -> Tests:
         values = sorted({state[place] for state in states})
         return {k: self._circuit.any(bit for state, bit in states.items() if state[place] == k) for k in values}
 

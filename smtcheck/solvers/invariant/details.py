@@ -2,14 +2,23 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from itertools import accumulate, combinations
+from itertools import accumulate, combinations, product
 
 from smtcheck.algebra.facts import Facts, Profile, profile_of
 from smtcheck.algebra.lengths import Lengths
 from smtcheck.algebra.moments import HERE
 from smtcheck.algebra.polynomial import Polynomial
 from smtcheck.codes.evaluate import evaluate
-from smtcheck.encoders.automaton.profiles import DETAILS, LARGEST_AREA, LARGEST_AT_ENDS, LARGEST_MASS, MIRROR, Monitor
+from smtcheck.encoders.automaton.profiles import (
+    DETAILS,
+    LARGEST_AREA,
+    LARGEST_AT_ENDS,
+    LARGEST_MASS,
+    MIRROR,
+    Monitor,
+    detail_name,
+    details_among,
+)
 from smtcheck.errors import InputError
 from smtcheck.kernel.rules import bound, clock, excludes
 from smtcheck.spec.arithmetic import UndefinedError
@@ -22,12 +31,14 @@ def helpful_details(
 ) -> tuple[str, ...]:
     """The fewest further details with which some monitor would show an excluded profile. Empty if none would do."""
     seen = [(m, u) for m in monitors if m.changes_within and any(u := u_of(m, words))]
-    unsettled = [(m, u) for m, u in seen if not excludes(m.facts, _as_recorded(m, u, recorded), lengths)]
-    others = [detail for detail in DETAILS if detail not in recorded]
-    for more in (some for count in range(1, len(others) + 1) for some in combinations(others, count)):
-        if any(excludes(m.facts, _as_recorded(m, u, recorded + more), lengths) for m, u in unsettled):
-            return more
-    return (MIRROR,) * any(m.may_mirror and not m.mirrored and u[0] != 0 for m, u in seen)
+    for count, (monitor, u) in product(range(1, len(DETAILS) + 1), seen):
+        own = details_among(recorded, monitor.facts)
+        if not excludes(monitor.facts, _as_recorded(monitor, u, own), lengths):
+            for more in combinations((detail for detail in DETAILS if detail not in own), count):
+                if excludes(monitor.facts, _as_recorded(monitor, u, own + more), lengths):
+                    return tuple(detail_name(detail, monitor.facts) for detail in more)
+    wanted = (detail_name(MIRROR, m.facts) for m, u in seen if m.may_mirror and not m.mirrored and u[0])
+    return tuple(name for name in dict.fromkeys(wanted) if name not in recorded)
 
 
 def hidden_by_the_cap(monitors: list[Monitor], words: Mapping[str, Word], lengths: Lengths) -> bool:
