@@ -61,7 +61,7 @@ def report(
 ) -> None:
     """Write a report on the results of an earlier check.
 
-    The results are taken as they are stored. To recheck them, use `smtcheck verify`.
+    The verdicts are taken as they are stored. To recheck them, use `smtcheck verify`.
 
     \b
     Example: smtcheck report smtcheck-runs/scn-1 --format html -o scn.html

@@ -49,7 +49,9 @@ def _block(block: Block) -> str:
             return f"\\begin{{center}}\\begin{{tabular}}{{{columns}}}\n{table}\n\\end{{tabular}}\\end{{center}}"
         case Figures(drawings):
             panels = "\n\\hfil\n".join(_panel(caption, grids) for caption, grids in drawings)
-            return f"{{\\centering\\footnotesize\\lineskip=8pt\\setlength{{\\tabcolsep}}{{2pt}}\n{panels}\\par}}"
+            return (
+                f"{{\\centering\\footnotesize\\lineskip=8pt\\setlength{{\\tabcolsep}}{{2pt}}\n{panels}\\par}}\\medskip"
+            )
 
 
 def _panel(caption: Text, grids: Sequence[Grid]) -> str:

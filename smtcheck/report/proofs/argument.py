@@ -1,7 +1,7 @@
 """What an accepted invariant establishes, in the terms of a proof: the lemma's hypotheses, and the shapes of each u."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import accumulate
@@ -13,6 +13,7 @@ from smtcheck.algebra.facts import Congruence, Facts, Profile
 from smtcheck.algebra.lengths import Lengths
 from smtcheck.codes.evaluate import Scope, evaluate
 from smtcheck.encoders.automaton.conditions import conditions_of
+from smtcheck.encoders.automaton.profiles import Monitor
 from smtcheck.encoders.automaton.system import Shape, System
 from smtcheck.errors import OutOfReachError
 from smtcheck.kernel.implications import IMPLICATIONS
@@ -68,21 +69,30 @@ class Argument:
 def argument_of(statement: Statement, name: str, folder: Path, least: int) -> Argument:
     """The kernel has accepted the file at the length `least`. The argument is for the longer ones too, if it can be."""
     invariant, code = read_invariant(statement, name, folder), statement.code
-    shape, system, is_list = invariant.shape, invariant.system, isinstance(statement, ListBound)
+    shape, system = invariant.shape, invariant.system
+    listed, lengths = list(zip(system.monitors, invariant.excluded, strict=True)), Lengths(least, onwards=True)
+    if shape.length or not all(excludes(monitor.facts, p, lengths) for monitor, profiles in listed for p in profiles):
+        lengths = Lengths(least, onwards=False)
+    shapes = shapes_of(statement, listed, lengths)
+    words = len(statement.senders[-shape.words :]) if isinstance(statement, ListBound) else len(system.words)
+    argument = Argument(statement, lengths, words, shapes, _implied(system, shape), bool(system.agreements))
+    return replace(argument, assumed=replace(statement, code=_assumed(code, shape, argument.agreed)))
+
+
+def shapes_of(
+    statement: Statement, listed: Iterable[tuple[Monitor, Sequence[Profile]]], lengths: Lengths
+) -> tuple[tuple[Signal, Case], ...]:
+    """Among the words of a list, every pair is called x and x', so their profiles are merged."""
     found: dict[tuple[Signal, Facts], set[Profile]] = defaultdict(set)
-    for monitor, profiles in zip(system.monitors, invariant.excluded, strict=True):
+    for monitor, profiles in listed:
         if profiles:
-            names, moment = dict(zip(monitor.words, PAIR if is_list else monitor.words, strict=True)), monitor.moment
-            term = signal_tree(moment.signal, moment.first, names, code)
+            moment, renamed = monitor.moment, PAIR if isinstance(statement, ListBound) else monitor.words
+            term = signal_tree(
+                moment.signal, moment.first, dict(zip(monitor.words, renamed, strict=True)), statement.code
+            )
             facts = replace(monitor.facts, congruences=tuple(map(_plainest, monitor.facts.congruences)))
             found[Signal(term, moment.first, moment.beyond, monitor.mirrored), facts].update(profiles)
-    lengths = Lengths(least, onwards=True)
-    if shape.length or not all(excludes(facts, p, lengths) for (_, facts), listed in found.items() for p in listed):
-        lengths = Lengths(least, onwards=False)
-    shapes = ((signal, case) for (signal, facts), listed in found.items() for case in merged(facts, listed, lengths))
-    words = len(statement.senders[-shape.words :]) if isinstance(statement, ListBound) else len(system.words)
-    argument = Argument(statement, lengths, words, tuple(shapes), _implied(system, shape), bool(system.agreements))
-    return replace(argument, assumed=replace(statement, code=_assumed(code, shape, argument.agreed)))
+    return tuple((signal, case) for (signal, facts), own in found.items() for case in merged(facts, own, lengths))
 
 
 def _plainest(check: Congruence) -> Congruence:

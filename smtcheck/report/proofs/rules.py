@@ -69,8 +69,8 @@ def _summing_again(words: Wording, case: Case) -> Text:
         "Let $V_j$ be the sum of ${u}$ from $j$ on. From {equations}, $V_1 = 0$, and a second summation by parts gives "
         "${sums} = 0$. "
         + "Since $V$ starts and ends at $0$, it changes sign less often than ${u}$. " * fewer
-        + f"So $V$ {sign_changes(reason.degree)}, and "
-        + ("the moment rule gives" if reason.degree else "a sum whose terms have one sign gives")
+        + f"{'So' if fewer else 'Now'} $V$ {sign_changes(reason.degree)}, and "
+        + ("the moment rule gives" if reason.degree else "terms of one sign cannot cancel, which gives")
         + " $V = 0$. Hence ${u} = 0$.",
         equations=_equations(words, case),
         sums=separated((words.weighted(weight, "V") for weight in rows if weight), "="),
@@ -87,10 +87,10 @@ def _clock(words: Wording, case: Case) -> Text:
     elif changes:
         finish = (
             "One of these weights is strictly monotone, so less some constant it changes sign just where $U$ does. "
-            "That gives a sum of $0$ whose terms have one sign, so $U = 0$"
+            "That gives a sum of $0$ whose terms have one sign, hence $U = 0$"
         )
     else:
-        finish = "In one of these sums the terms all have one sign, so $U = 0$"
+        finish = f"The terms of {'one such' if len(known) > 1 else 'that'} sum all have one sign, which gives $U = 0$"
     return words.vanishing(case) + words.say(
         ("Since ${u}_1 = 0$, the" if case.profiles[-1].total == 0 else "The")
         + " nonzero $r_i − r'_i$ are the nonzero ${u}_j$, up to their order and a common sign. So $U$ "

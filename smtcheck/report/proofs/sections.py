@@ -96,7 +96,8 @@ def _has_an_argument(result: Result) -> bool:
 
 
 def _heading(claim: Claim) -> Heading:
-    return Heading((*quoted(claim.title), f" ({plain(claim.id)})") if claim.title else (plain(claim.id),))
+    title = claim.title or claim.place
+    return Heading((*quoted(title), f" ({plain(claim.id)})") if title else (plain(claim.id),))
 
 
 def _statement(claim: Claim, lengths: Text = ()) -> Text:
