@@ -18,6 +18,7 @@ from smtcheck.spec.model import Code
 from smtcheck.spec.syntax import Expr, Fold, Name, Num, Op, Symbol, free_names, map_children, op, substitute, walk
 
 _ZERO, _ONE = Num(0), Num(1)
+_LARGEST_STRIDE = 32
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,21 @@ class Weighted:
         position = op("-", self.last, Name(HERE)) if from_the_right else op("+", Name(HERE), Num(self.first))
         return _without_n(substitute(self.weight, HERE, position))
 
+    def by_count(self, expr: Expr) -> Expr:
+        """An expression in n, with `HERE` standing for the number of positions instead."""
+        return substitute(expr, "n", op("-", Name(HERE), Num(self.beyond - self.first + 1)))
+
+    def fewest(self, agreement: Agreement) -> int:
+        """The least number of positions."""
+        return max(agreement.lengths.least + self.beyond - self.first + 1, 0)
+
+    def stride(self, agreement: Agreement) -> int:
+        """A bound on |D|."""
+        values = self.values(self.difference, agreement)
+        if (most := max(values.high, -values.low)) > _LARGEST_STRIDE:
+            raise OutOfReachError("its signal takes too many values")
+        return int(most)
+
     def over(self, kind: str, body: Expr, low: Expr | None = None, high: Expr | None = None) -> Fold:
         """The `sum`, `all` or `any` of an expression in `HERE`, over the range or a part of it."""
         name = "#part" if low or high else "#whole"
@@ -53,7 +69,7 @@ class Weighted:
 
 def as_weighted(agreement: Agreement) -> Weighted:
     """With a modulus, the result is only congruent to the difference."""
-    first, second = (_one_sum(total, agreement) for total in agreement.sums)
+    first, second = (_one_sum(_without_common_part(agreement.code, total), agreement) for total in agreement.sums)
     if replace(first, difference=_ZERO) != replace(second, difference=_ZERO):
         raise OutOfReachError("its weights differ from word to word")
     return replace(first, difference=op("-", first.difference, second.difference))
@@ -69,7 +85,7 @@ def _without_n(expr: Expr) -> Expr:
     return map_children(expr, _without_n)
 
 
-def _reads_a_word(code: Code, expr: Expr) -> bool:
+def reads_a_word(code: Code, expr: Expr) -> bool:
     nodes = (node for formula in (expr, *formulas_behind(code, expr)) for node in walk(formula))
     return any(isinstance(node, Symbol) and node.sequence is None for node in nodes)
 
@@ -111,14 +127,14 @@ def _unreduced(term: Expr, modulus: Expr | None) -> Expr:
 def _without_common_part(code: Code, term: Expr) -> Expr:
     """What is added for both words alike does not count."""
     match term:
-        case Op("+" | "-", (kept, common)) | Op("+", (common, kept)) if not _reads_a_word(code, common):
+        case Op("+" | "-", (kept, common)) | Op("+", (common, kept)) if not reads_a_word(code, common):
             return _without_common_part(code, kept)
     return term
 
 
 def _factored(code: Code, term: Expr) -> tuple[Expr, Expr]:
     """A weight and a signal whose product is the term."""
-    if not _reads_a_word(code, term):
+    if not reads_a_word(code, term):
         return term, _ONE
     match term:
         case Op("*" | "+" | "-" as sign, (left, right)):

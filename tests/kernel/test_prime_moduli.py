@@ -37,6 +37,11 @@ def sums(weights, modulus, *channels, **more):
         ("(n+1-i), (n+1-i)^2", P, 3, (2, 4)),
         ("(2*i - 1), (2*i - 1)^2", "next_prime(2*n - 1)", 2, (2, 3, 7)),
         ("i, i^3", P, 3, (2, 4)),
+        ("i", "next_prime(2*n)", 4, (2, 3)),
+        ("i, i^3", "next_prime(2*n)", 4, (2, 3, 5)),
+        ("i, i^3", "next_prime(2*n - 1)", 4, (2, 3)),
+        ("i, i^3", "next_prime(2*n - 2)", 3, (3, 4, 6)),
+        ("i, i^3, i^5", "next_prime(2*n)", 7, (2, 3)),
         (f"i, (i^2 % {P})", P, 2, (6,)),
     ],
 )
@@ -94,9 +99,21 @@ def test_the_least_prime_that_is_accepted_is_enough(tmp_path):
         assert search_finds_nothing(least, (2, 3, 4, 5, 6, 7, 10, 11), tmp_path)
 
 
+@pytest.mark.parametrize(("n", "floor"), [(17, 32), (31, 60), (41, 80)])
+def test_odd_powers_need_a_prime_above_twice_the_length(n, floor, tmp_path):
+    true, false = (
+        sums("i, i^3", p, {"substitutions": 2}) for p in ("next_prime(2*n)", f"next_prime(min(2*n, {floor}))")
+    )
+    assert proved_from(true, tmp_path) is not None
+    assert search_finds_nothing(true, (2, 3, 5, 6, 8, 9), tmp_path)
+    assert first_undetected(false, 2) in range(n, n + 3)
+    assert proved_from(false, tmp_path) is None
+
+
 def test_one_more_error_is_too_many(tmp_path):
     assert proved_from(sums("i, i^2", P, {"asymmetric": 3}), tmp_path) is None
     assert proved_from(sums("1, i, i^2", P, {"substitutions": 3}), tmp_path) is None
+    assert proved_from(sums("i, i^3", "next_prime(2*n)", {"substitutions": 3}), tmp_path) is None
 
 
 def test_symbols_that_differ_by_the_prime_are_not_told_apart(tmp_path):
@@ -109,6 +126,8 @@ TRUE = {
     "three falls": sums("i, i*(i+1)/2, i^3", "next_prime(n + 1)", DOWN, alphabet=3),
     "Reed-Solomon": sums("1, i, i^2, i^3", "next_prime(max(n, q))", {"substitutions": 2}, alphabet=4),
     "Lee distance": sums("1, i, i^2", "next_prime(n + 5)", LEE, alphabet=3),
+    "odd powers": sums("i, i^3", "next_prime(2*n)", LEE, alphabet=3),
+    "a multiple": claim([("i * x[i]", P), ("i^2 * x[i]", f"2 * {P}")], {"asymmetric": 2}),
     "prime lengths": sums("i, i^2", "n + 1", {"asymmetric": 2}, defined_for=f"{P} == n + 1"),
 }
 
@@ -116,3 +135,7 @@ TRUE = {
 @pytest.mark.parametrize("name", [name if name == "Varshamov" else thorough(name) for name in TRUE])
 def test_true_claims(name, tmp_path):
     assert is_certified(TRUE[name], tmp_path)
+
+
+def test_a_constant_prime_at_one_length(tmp_path):
+    assert is_certified(sums("i, i^2", "1009", {"asymmetric": 2}), tmp_path, 1000)

@@ -44,6 +44,9 @@ def weighed(weight, modulus, *channels, **more):
         (("w[i] * x[i]", "w[n] + 1"), 3, (2, 4)),
         (("f[i] * x[i]", "f[n-1]"), 2, (2, 3, 6)),
         (("f[n+1-i] * x[i]", "f[n+1] - 1"), 2, (2, 7)),
+        (("w[i] * x[i]", "w[n+1] + n"), 3, (2, 5)),
+        (("f[n+1-i] * x[i]", "2^n"), 3, (2, 5)),
+        (("f[i+1] * x[i]", "max(f[n+2], 9)"), 2, (2, 7)),
         (("e[i] * x[i]", "e[n]"), 3, (2, 4)),
         (("2^(i-1) * x[i]",), 4, (2, 3)),
         (("2^(n-i) * x[i]", "2^(n-1) + 1"), 3, (2, 4)),
@@ -115,6 +118,7 @@ def test_slow_weights_and_small_moduli_are_refused(weight, modulus):
 
 
 LATE = [("2^(i-1)", "2^(n-1) + {n} - n", 1), ("(2^i + 2^{n} - 6)", None, 3), ("2^(n-i)", "2^(n-1) + (n - {n})^2", 1)]
+LATE += [("2^(i-1)", "2^(n-1) * max({n} + 1 - n, 1)", 1)]
 
 
 @pytest.mark.parametrize("n", [17, thorough(32), thorough(41)])
@@ -142,6 +146,14 @@ TRUE = {
     "high digit first": weighed("2^(n-i)", "2^(n+1) - 1", RISES, FALLS, alphabet=3),
     "a modulus above a power": weighed("2^i", "2^(n+1) + 1", {"substitutions": 2}, says=DETECTS),
     "two insertions": weighed("w[n+1-i]", "w[n+1]", {"insertions": 2}),
+    "a larger modulus": weighed("w[i]", "w[n+1] + n", {"deletions": 2}),
+    "a power as the modulus": weighed("w[i]", "2^n", {"deletions": 2}),
+    "a remainder": claim(
+        [("sum(w[j] * x[j] for j in 1..n) % w[n+1]", None, "1..1")], {"deletions": 2}, sequence=SEQUENCES
+    ),
+    "steps back": claim(
+        [("s[i] * x[i]", "s[n+1]")], {"insertions": 2}, sequence={"s": "1 + sum(s[i-j] for j in 1..2)"}
+    ),
     "three deletions": weighed("t[i]", "t[n+1]", {"deletions": 3}),
     "three ternary deletions": weighed("v[i]", "v[n+1]", {"deletions": 3}, alphabet=3),
     "a negative coefficient": weighed("e[i]", "e[n+1]", {"deletions": 1}, alphabet=3),

@@ -13,6 +13,7 @@ from smtcheck.algebra.lengths import Lengths
 from smtcheck.algebra.moments import HERE, as_moment, as_polynomial
 from smtcheck.algebra.polynomial import Polynomial, lift
 from smtcheck.algebra.ranges import Ranges, checksum_of
+from smtcheck.algebra.weighted import reads_a_word
 from smtcheck.codes.evaluate import evaluate
 from smtcheck.encoders.automaton.circuit import Bit, Circuit
 from smtcheck.encoders.automaton.compiler import Compiler
@@ -25,7 +26,6 @@ from smtcheck.encoders.automaton.residues import is_small_modulus
 from smtcheck.encoders.automaton.sequences import track_name, unfold_sequences
 from smtcheck.encoders.automaton.simplify import (
     has_part_to_fix,
-    reads_words,
     with_constants,
     with_outer_symbols_apart,
     with_sequences_compared_in_passing,
@@ -180,7 +180,7 @@ class Builder:
     def _is_a_modulus(self, expr: Expr) -> bool:
         ranges = Ranges(self.code, self.lengths)
         with suppress(OutOfReachError):
-            return not reads_words(expr) and ranges.closely(expr, ranges.start).low >= 1
+            return not reads_a_word(self.code, expr) and ranges.closely(expr, ranges.start).low >= 1
         return False
 
     def _assume_implied(self, agreement: Agreement, rule: str) -> None:

@@ -14,6 +14,9 @@ locator is a multiple of p.
    over B are one polynomial modulo p. So the lists have the same nonzero locators. They share none, and so have none.
    A locator 0 could remain, but then the exponent 0 shows that it is listed a multiple of p times, and so not at all.
 3. If the exponents include 0, the sum of D is a multiple of p, and so is 0 or large.
+4. Suppose instead that the exponents 1, 3, ..., 2t - 1 are given, where 2t < p, and that the locators lie strictly
+   between 0 and p/2. Then D is zero, or the |D(j)| add up to more than 2t. For list z or -z, by the sign of D(j),
+   |D(j)| times. This list and its negation have the same first 2t power sums, and share no member. Now argue as in 2.
 
 Combining the checks may divide by some numbers, which must be below p too. Where p is too small, nothing is claimed.
 """
@@ -54,13 +57,15 @@ def implied(agreement: Agreement) -> Expr:
 
     if not exceeds(LENGTH + total.beyond - total.first):
         raise OutOfReachError("its prime may be less than the number of positions")
-    weights, runs = _weights(agreement, total), []
+    weights, runs, odd_runs = _weights(agreement, total), [], []
     for locator in (POSITION, *filter(_is_locator, weights)):
         divisors = {k: divisor for k in _EXPONENTS if (divisor := _divisor(weights, locator**k))}
         ends = (locator.at(i=total.first), locator.at(i=LENGTH + total.beyond))
+        divisor = max([abs(int(locator.coefficient(1).constant or 0)), *divisors.values()])
         if 0 in divisors or all(lengths.sign(end) > 0 and exceeds(end) for end in ends):
-            run = list(takewhile(divisors.__contains__, _EXPONENTS[min(divisors, default=0) :]))
-            runs.append((run, max([abs(int(locator.coefficient(1).constant or 0)), *divisors.values()])))
+            runs.append((list(takewhile(divisors.__contains__, _EXPONENTS[min(divisors, default=0) :])), divisor))
+        if all(lengths.sign(end) > 0 and exceeds(end + end) for end in ends):
+            odd_runs.append((2 * len(list(takewhile(divisors.__contains__, _EXPONENTS[1::2]))), divisor))
     exponents, divisor = max(runs, key=lambda found: len(found[0]), default=([], 0))
     if not exponents:
         raise OutOfReachError("its weights do not combine to give powers of the position")
@@ -78,6 +83,10 @@ def implied(agreement: Agreement) -> Expr:
         conditions.append(
             unless_p_is_at_most(max(divisor, 2 * t - 1), op("==", size, _ZERO), op(">=", size, Num(2 * t)))
         )
+    size_ruled_out, divisor = max(odd_runs, default=(0, 0))
+    if size_ruled_out > t:
+        far = op(">", total.over("sum", op("abs", d)), Num(size_ruled_out))
+        conditions.append(unless_p_is_at_most(max(divisor, size_ruled_out), equal, far))
     return op("and", *conditions)
 
 
@@ -107,6 +116,15 @@ def _polynomials_below(expr: Expr) -> list[Polynomial]:
     return []
 
 
+def _factors(modulus: Expr) -> list[Expr]:
+    match modulus:
+        case Op("*", args):
+            return [modulus, *(factor for arg in args for factor in _factors(arg))]
+        case Op("^", (base, Num(power))) if power >= 1:
+            return [modulus, *_factors(base)]
+    return [modulus]
+
+
 def _weights(agreement: Agreement, total: Weighted) -> list[Polynomial]:
     """Of every check on the same signal and range that holds modulo the prime."""
     weights = [as_polynomial(total.weight, total.first)]
@@ -114,7 +132,7 @@ def _weights(agreement: Agreement, total: Weighted) -> list[Polynomial]:
         with suppress(OutOfReachError):
             its = as_weighted(other)
             same_sum = (its.difference, its.first, its.beyond) == (total.difference, total.first, total.beyond)
-            if same_sum and other.modulus in (None, agreement.modulus):
+            if same_sum and (other.modulus is None or agreement.modulus in _factors(other.modulus)):
                 weights.append(as_polynomial(its.weight, total.first))
     return weights
 

@@ -13,6 +13,9 @@ The m positions that are left add at most s W(m) in size. So if f(m) > s W(m) fo
 m, the sum can never return to 0, and the state is dropped. For the same reason, once k M > s W at every length, only
 the starts with |t| < k are needed.
 
+The modulus may instead be at least some B that obeys the recurrence. Then the sum is 0, or at least B, or at most -B.
+For the last two the machine starts with f = -B or f = B, and asks only that f(0) end on the other *side* of 0, or at 0.
+
 For weights like those above, few states are left. In any case only so many are followed. Every other state is replaced
 by one that accepts whatever follows, which can only admit more pairs of words.
 """
@@ -21,14 +24,15 @@ from contextlib import suppress
 from functools import lru_cache
 
 from smtcheck.algebra.agreement import Agreement, Reader
+from smtcheck.algebra.growth import following, is_at_least
 from smtcheck.algebra.moments import HERE
 from smtcheck.algebra.readers import backwards, merged, trimmed
 from smtcheck.algebra.recurrences import Recurrence, Terms, combination, common_recurrence, is_never_negative
-from smtcheck.algebra.weighted import as_weighted
+from smtcheck.algebra.weighted import Weighted, as_weighted
 from smtcheck.errors import OutOfReachError
 from smtcheck.spec.syntax import Expr, Fold, Name, Num, op, substitute
 
-_MOST_STATES, _MOST_MULTIPLES, _LARGEST_STRIDE = 400, 64, 32
+_MOST_STATES, _MOST_MULTIPLES = 400, 64
 _ACCEPTS_ALL = -1
 _M = Name(HERE)
 
@@ -39,29 +43,38 @@ def implied(agreement: Agreement) -> Reader:
     rightwards = is_never_negative(code, total.counted(from_the_right=False))
     if not is_never_negative(code, weight := total.counted(from_the_right=not rightwards)):
         raise OutOfReachError("its weights do not evidently obey a linear recurrence and stay positive")
-    values = total.values(total.difference, agreement)
-    if (stride := max(values.high, -values.low)) > _LARGEST_STRIDE:
-        raise OutOfReachError("its signal takes too many values")
-    before = Fold("sum", "#k", Num(0), op("-", _M, Num(1)), substitute(weight, HERE, Name("#k")))
-    extra = total.beyond - total.first + 1  # there are n + extra positions
-    fewest = max(agreement.lengths.least + extra, 0)
-    recurrence, (w, reach, modulus) = common_recurrence(
-        code, weight, op("*", Num(int(stride)), before), _modulus(agreement, extra, fewest)
-    )
+    stride, fewest = total.stride(agreement), total.fewest(agreement)
+    most = op("*", Num(stride), Fold("sum", "#k", Num(0), op("-", _M, Num(1)), substitute(weight, HERE, Name("#k"))))
+    floor = _floor(agreement, total, weight, most)
+    recurrence, (w, reach, modulus) = common_recurrence(code, weight, most, floor or _modulus(agreement, total))
     if (far := recurrence.extended(w, 400))[400] <= far[200] << 20:
         raise OutOfReachError("its weights grow too slowly for the machine to be small")
-    k = 1 if agreement.modulus is None else _too_many(recurrence, modulus, reach, fewest)
-    starts = [tuple(-t * value for value in modulus) for t in range(1 - k, k)]
-    reader = Reader(total.difference, total.first, total.beyond, *_explored(recurrence, w, reach, int(stride), starts))
+    k = 2 if floor else 1 if agreement.modulus is None else _too_many(recurrence, modulus, reach, fewest)
+    starts = [(tuple(-t * value for value in modulus), t if floor else 0) for t in range(1 - k, k)]
+    reader = Reader(total.difference, total.first, total.beyond, *_explored(recurrence, w, reach, stride, starts))
     return merged(trimmed(reader if rightwards else backwards(reader)))
 
 
-def _modulus(agreement: Agreement, extra: int, fewest: int) -> Expr:
-    """M, for at least `fewest` positions. For fewer it may have no value, and 0 stands in."""
+def _floor(agreement: Agreement, total: Weighted, weight: Expr, most: Expr) -> Expr | None:
+    """B, if the modulus does not itself obey the weights' recurrence. The larger it is, the more it shows."""
+    code, floors = agreement.code, (op("+", most, Num(1)), following(weight), op("*", Num(2), weight), weight)
+    if agreement.modulus is None:
+        return None
+    with suppress(OutOfReachError):
+        if common_recurrence(code, weight, _modulus(agreement, total))[0] == common_recurrence(code, weight)[0]:
+            return None
+    recurrence, terms = common_recurrence(code, *floors)
+    sizes = {floor: recurrence.extended(own, 50)[-1] for floor, own in zip(floors, terms, strict=True)}
+    modulus, fewest = total.by_count(agreement.modulus), total.fewest(agreement)
+    return max((b for b in floors if is_at_least(code, modulus, b, fewest)), key=sizes.__getitem__, default=None)
+
+
+def _modulus(agreement: Agreement, total: Weighted) -> Expr:
+    """M, for every number of positions that occurs. For fewer it may have no value, and 0 stands in."""
     if agreement.modulus is None:
         return Num(0)
-    modulus = substitute(agreement.modulus, "n", op("-", _M, Num(extra)))
-    for start in range(min(fewest, 8) + 1):
+    modulus = total.by_count(agreement.modulus)
+    for start in range(min(total.fewest(agreement), 8) + 1):
         with suppress(OutOfReachError):
             common_recurrence(agreement.code, padded := op("if", op(">=", _M, Num(start)), modulus, Num(0)))
             return padded
@@ -81,26 +94,27 @@ def _exceeds(recurrence: Recurrence, factor: int, f: Terms, reach: Terms) -> boo
 
 
 def _explored(
-    recurrence: Recurrence, w: Terms, reach: Terms, stride: int, starts: list[Terms]
+    recurrence: Recurrence, w: Terms, reach: Terms, stride: int, starts: list[tuple[Terms, int]]
 ) -> tuple[frozenset[int], frozenset[tuple[int, int, int]], frozenset[int]]:
-    """The starts, moves and accepting states, by number."""
+    """The starts, moves and accepting states, by number. Each start has a side, which is 0 if f(0) must be 0."""
     # If the weights have a constant part, as in 2^j - 1, then f grows with the plain sum of D, which a few errors keep
     # small. So that sum is kept beside f, and a state is followed only while it is small.
     order, digits = len(w), range(-stride, stride + 1)
     drifts = combination([recurrence.extended(w, k)[k:] for k in range(order)], [1] * order) is not None
-    states = [(f, 0) for f in starts]
+    states = [(f, 0, side) for f, side in starts]
     numbers = {state: number for number, state in enumerate(states)}
     moves = {(_ACCEPTS_ALL, d, _ACCEPTS_ALL) for d in digits}
-    for source, (f, plain) in enumerate(states):
+    for source, (f, plain, side) in enumerate(states):
         shifted = recurrence.extended(f, 1)[1:]
         for d in digits:
-            state = tuple(value + d * weight for value, weight in zip(shifted, w, strict=True)), plain + d * drifts
-            if state not in numbers:
-                if _exceeds(recurrence, 1, state[0], reach) or _exceeds(recurrence, -1, state[0], reach):
+            later = tuple(value + d * weight for value, weight in zip(shifted, w, strict=True))
+            if (state := (later, plain + d * drifts, side)) not in numbers:
+                settled = next((sign for sign in (1, -1) if _exceeds(recurrence, sign, later, reach)), None)
+                if settled not in (None, side):
                     continue
-                if len(states) < _MOST_STATES and abs(state[1]) < stride * order:
+                if settled is None and len(states) < _MOST_STATES and abs(state[1]) < stride * order:
                     numbers[state] = len(states)
                     states.append(state)
             moves.add((source, d, numbers.get(state, _ACCEPTS_ALL)))
-    accepting = {_ACCEPTS_ALL, *(number for number, (f, _) in enumerate(states) if f[0] == 0)}
+    accepting = {_ACCEPTS_ALL, *(number for number, (f, _, side) in enumerate(states) if f[0] == 0 or side * f[0] > 0)}
     return frozenset(range(len(starts))), frozenset(moves), frozenset(accepting)

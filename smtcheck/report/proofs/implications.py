@@ -37,7 +37,7 @@ CONSEQUENCES = {
     ),
     "prime": Consequence(
         "Power sums modulo a prime",
-        "Agreement on {C} says that some consecutive power sums of the positions, each counted as often as the "
+        "Agreement on {C} says that some power sums of the positions, each counted as often as the "
         "words differ there, vanish modulo a prime. By Vandermonde's determinant and Newton's identities, the words "
         "cannot then differ by only a little.",
         is_shown=True,
@@ -47,6 +47,12 @@ CONSEQUENCES = {
         "The weights of {C} obey a linear recurrence. So the difference between two words' sums can be carried along "
         "from the heavy end as a few whole numbers, much as one carries in addition. Once it is too large for the "
         "remaining positions to cancel, the words cannot agree.",
+    ),
+    "fast growth": Consequence(
+        "Weights that grow fast",
+        "Each weight of {C} is at least twice the one before, and its modulus, if any, is at least the weight that "
+        "would come next. So the difference between two words' sums can be bounded from the heavy end, in units of "
+        "the last weight read. Once it is too large for the remaining positions to cancel, the words cannot agree.",
     ),
     "by parts": Consequence(
         "Summation by parts",

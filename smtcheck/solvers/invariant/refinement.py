@@ -8,6 +8,7 @@ from itertools import product
 from smtcheck.algebra.agreement import Agreement
 from smtcheck.algebra.definedness import where_defined
 from smtcheck.algebra.lengths import Lengths
+from smtcheck.codes.checksums import moduli
 from smtcheck.encoders.automaton.conditions import conditions_of
 from smtcheck.encoders.automaton.residues import is_small_modulus
 from smtcheck.encoders.automaton.system import Shape
@@ -18,8 +19,10 @@ from smtcheck.solvers.invariant.abstraction import Abstraction
 from smtcheck.solvers.invariant.breaches import meets, with_tracks
 from smtcheck.solvers.invariant.details import helpful_details, hidden_by_the_cap
 from smtcheck.solvers.invariant.survivors import Survivor, shortest_survivor
+from smtcheck.spec import limits
 from smtcheck.spec.arithmetic import UndefinedError
-from smtcheck.spec.model import ListBound, Statement
+from smtcheck.spec.functions import next_prime
+from smtcheck.spec.model import Code, ListBound, Statement
 
 LATEST_START = 64  # an argument for every n must take over by this length
 _CAPS = (7, 15, 31)
@@ -39,7 +42,7 @@ def first_shapes(statement: Statement, lengths: Lengths) -> Iterator[Shape]:
     yield shape
     if lengths.onwards and max(shape.shortest, _SHORTEST[0]) < lengths.least <= LATEST_START:
         yield replace(shape, shortest=lengths.least)
-    if not lengths.onwards and _length_may_help(statement, shape):
+    if not lengths.onwards and (_length_may_help(statement, shape) or _shares_a_prime(code, lengths.least)):
         yield replace(shape, length=lengths.least)
 
 
@@ -50,6 +53,15 @@ def _length_may_help(statement: Statement, shape: Shape) -> bool:
     except (OutOfReachError, RecursionError):
         return True
     return system.wants_length or bool(system.left_out)
+
+
+def _shares_a_prime(code: Code, n: int) -> bool:
+    """Whether two checks have the same prime modulus at this length."""
+    try:
+        small = [m for m in moduli(code, n) if m and m <= limits.PRIME]
+    except InputError:
+        return False
+    return any(small.count(m) > 1 and next_prime(m - 1) == m for m in small)
 
 
 def _most_words(statement: Statement) -> int:
