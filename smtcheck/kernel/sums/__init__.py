@@ -77,7 +77,7 @@ def _check_once(step: Step, least: int, proof: str) -> None:
 
 def _check_proof(facts: Sequence[Fact], proof: Any, least: int) -> None:
     if "add" in proof:
-        total = sum((_line(facts, line, least) for line in proof["add"]), Form()).polynomial
+        total = sum((line_form(facts, line, least) for line in proof["add"]), Form()).polynomial
         if total is None or Lengths(least, True).sign(total) != -1:
             raise EvidenceError("the inequalities do not add up to a contradiction")
         return
@@ -88,7 +88,7 @@ def _check_proof(facts: Sequence[Fact], proof: Any, least: int) -> None:
         _check_proof([*facts, *case], rest, least)
 
 
-def _line(facts: Sequence[Fact], line: Any, least: int) -> Form:
+def line_form(facts: Sequence[Fact], line: Any, least: int) -> Form:
     fact, times = facts[line["fact"]], line["times"]
     (p, r, s), (a, b), (y, z) = line["powers"], line["low"], line["high"]
     if any(type(number) is not int for number in (times, p, r, s, a, b, y, z)):

@@ -19,7 +19,7 @@ from smtcheck.spec.model import Claim, ListBound, Step
 from smtcheck.spec.syntax import Call, Fold, walk
 
 END: Text = (math("□"),)
-_BY_MACHINE = (
+BY_MACHINE = (
     "reads the words one position at a time, and keeps only a bounded amount of information about them, whatever "
     "their length. That leaves finitely many cases, and smtcheck has checked every one."
 )
@@ -39,7 +39,7 @@ class Proof:
         argument, names = self._argument, self._names
         if not argument.shapes:
             yield from consequences(argument, names)
-            finite = f"This cannot happen. The proof is by machine. It {_BY_MACHINE}"
+            finite = f"This cannot happen. The proof is by machine. It {BY_MACHINE}"
             yield Paragraph(joined([*self._hypotheses(), (finite,), apart, END]), "Proof")
             return
         for signal in argument.signals:
@@ -53,7 +53,7 @@ class Proof:
         yield Table(("Shape", "Description", "Ruled out by"), tuple(rows))
         has_signs = any("changes" in dict(case.limits) for _, case in argument.shapes)
         notes = ["Zeros are ignored in counting changes of sign."] * (has_signs and names.is_new("zeros"))
-        notes += [f"The lemma is proved by machine. The proof {_BY_MACHINE}"] * names.is_new("by machine")
+        notes += [f"The lemma is proved by machine. The proof {BY_MACHINE}"] * names.is_new("by machine")
         yield from [Paragraph((" ".join(notes),))] * bool(notes)
         if draws:
             yield from shapes_drawn(self._claim, argument, list(shapes), names.letters)

@@ -15,16 +15,17 @@ from smtcheck.report.proofs.counting import counting_proof
 from smtcheck.report.proofs.drawings import spelt_out, witness_drawn
 from smtcheck.report.proofs.invariants import END, Proof
 from smtcheck.report.proofs.names import Names
+from smtcheck.report.proofs.sums import sums_proof
 from smtcheck.report.text import LONGEST_SPELT, counted, lengths_text, plain, sentence
 from smtcheck.results import Accepted, Certificate, Result, Run
-from smtcheck.spec.model import Claim, Length, Redundancy
+from smtcheck.spec.model import Claim, Length, Redundancy, Step
 
 _MOST_DRAWN = 20  # in a document with more claims, the search for words to draw would take most of the time
 _MOST_IN_A_REPORT = 3
 _LISTS = ("Checks", "Definitions", "Every codeword meets")
 _BY_SEARCH = (
     "There is no short argument to give. A search has ruled out every counterexample at each of these lengths, and "
-    "smtcheck has checked its record, which is too long to read. A check with -n all looks for an argument."
+    "smtcheck has checked its record, which is too long to read."
 )
 
 
@@ -92,7 +93,7 @@ def _main_part(result: Result) -> Certificate:
 
 
 def _has_an_argument(result: Result) -> bool:
-    return _main_part(result).get("kind") in ("invariant", "pigeonhole", "sizes")
+    return _main_part(result).get("kind") in ("invariant", "sums", "pigeonhole", "sizes")
 
 
 def _heading(claim: Claim) -> Heading:
@@ -160,14 +161,19 @@ def _proof(claim: Claim, results: list[Result], folder: Path, names: Names, draw
         return
     groups = grouped(filter(_has_an_argument, results), lambda result: str(_main_part(result)))
     if not groups:
-        yield Paragraph((_BY_SEARCH,), "Proof")
+        yield Paragraph((_BY_SEARCH, " A check with -n all looks for an argument." * (not is_general)), "Proof")
         return
     served = max(reversed(groups.values()), key=len)
-    argument = argument_of(statement, _main_part(served[0])["file"], folder, start if is_general else int(served[0].n))
-    served = served if argument.lengths.onwards else served[:1]
+    part, argument = _main_part(served[0]), None
+    if part["kind"] == "invariant":
+        argument = argument_of(statement, part["file"], folder, start if is_general else int(served[0].n))
+        served = served if argument.lengths.onwards else served[:1]
     lengths = lengths_from(start, statement.code) if is_general else _single([result.n for result in served])
     others: list[Length] = [n for n, single in enumerate(each, claim.min_length) if single is not None]
     others += [result.n for result in results if result not in served]
     which = "lengths {lengths} have" if len(others) > 1 else "length {lengths} has"
     apart = say(f"The {which} been checked apart, by machine.", lengths=_single(others)) if others else ()
-    yield from Proof(claim, argument, lengths, names).blocks(apart, draws)
+    if argument:
+        yield from Proof(claim, argument, lengths, names).blocks(apart, draws)
+    elif isinstance(statement, Step):
+        yield from sums_proof(statement, part, lengths, apart, names)
