@@ -204,7 +204,8 @@ def _row(children: tuple[Node, ...], tight: bool) -> str:
             is_factor = is_infix or precedes_value or any(other.text == "/" for other in neighbours)
             part = f"({part})" if is_factor or (after is not None and after.text in OPENING) else part
         elif is_word(node):
-            part = " " * is_infix + part + " " * precedes_value
+            opens = before is not None and before.text == "|" and text.count("|") % 2 == 1
+            part = " " * (is_infix and not opens) + part + " " * precedes_value
         elif node.children and node.tag != "mrow" and not part.endswith("'"):
             # Without spaces, i x_j y would read as the name ix with the subscript jy.
             part = " " * (before is not None and before.tag == "mi" and not tight) + part

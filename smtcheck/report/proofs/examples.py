@@ -27,7 +27,9 @@ from smtcheck.transducer.preimages import preimages
 _LONGEST, _LENGTHS_TRIED = 16, 5
 _FEW_WORDS = 64  # the search starts where there are this many
 _ROUNDS, _PAIRS, _NEIGHBOURS = 40, 3_000, 32  # at each length: received words, pairs, and words behind each
-_TRIALS = 6_000  # evaluations of a step
+_TRIALS = 3_000  # evaluations of a step
+_WORDS = 60_000  # sent and received, in all
+_MOST_CHOICES = 64  # the length times the alphabet, on which the number of received words depends
 
 
 @dataclass(frozen=True)
@@ -44,8 +46,9 @@ def examples_of(argument: Argument) -> list[Example | None]:
     start = 3 if is_step else next(n for n in range(3, _LONGEST) if code.alphabet**n >= _FEW_WORDS)
     start = max(start, least) if least <= _LONGEST - _LENGTHS_TRIED else start
     lengths = range(start, _LONGEST + 1) if argument.lengths.onwards else [least]
+    longest = max(min(_LONGEST, _MOST_CHOICES // code.alphabet), 3)
     with suppress(InputError, OutOfReachError):  # a formula need not have a value at lengths that are not claimed
-        for n in islice((n for n in lengths if n <= _LONGEST and is_defined_for(code, n)), _LENGTHS_TRIED):
+        for n in islice((n for n in lengths if n <= longest and is_defined_for(code, n)), _LENGTHS_TRIED):
             if search.finishes_at(n):
                 break
     return search.best
@@ -63,7 +66,7 @@ class _Search:
         self.cases = argument.shapes
         self.best: list[Example | None] = [None] * len(self.cases)
         self._ranks, self._ball = cache(self._ranked), cache(self._received)
-        self._trials = _TRIALS
+        self._trials, self._words = _TRIALS, _WORDS
 
     @property
     def is_done(self) -> bool:
@@ -93,7 +96,9 @@ class _Search:
 
     def _received(self, word: Word) -> set[Word]:
         assert isinstance(self._statement, ListBound)
-        return ball(word, self._statement.channels, self._statement.code)
+        received = ball(word, self._statement.channels, self._statement.code)
+        self._words -= len(received)
+        return received
 
     def _pairs(self, bound: ListBound, n: int) -> Iterator[tuple[tuple[Word, ...], tuple[tuple[int, ...], ...]]]:
         code, chance, scope, left = bound.code, Random(n), signal_scope(bound.code, n), _PAIRS
@@ -109,13 +114,14 @@ class _Search:
 
         for _ in range(_ROUNDS):
             sent = tuple(chance.randrange(code.alphabet) for _ in range(n))
-            if left < 0 or not summary(sent) or not (outputs := sorted(self._ball(sent))):
+            if min(left, self._words) < 0 or not summary(sent) or not (outputs := sorted(self._ball(sent))):
                 continue
             if bound.detects:
                 whole = [word for word in outputs if len(word) == n and min(word) >= 0]
                 pairs = [(sent, word) for word in chance.sample(whole, min(len(whole), _NEIGHBOURS))]
             else:
                 behind = list(islice(preimages(chance.choice(outputs), bound.channels, code, n), _PAIRS))
+                self._words -= len(behind)
                 pairs = list(combinations(chance.sample(behind, min(len(behind), _NEIGHBOURS)), 2))
             left -= len(pairs)
             for pair in pairs:

@@ -12,7 +12,6 @@ from smtcheck.report.proofs.formulas import polynomial_tree
 from smtcheck.report.proofs.implications import consequences
 from smtcheck.report.proofs.names import Names
 from smtcheck.report.proofs.rules import PROFILE_RULES
-from smtcheck.report.proofs.shapes import congruences_of
 from smtcheck.report.proofs.wording import Wording, cited, in_words
 from smtcheck.report.text import listed
 from smtcheck.spec.model import Claim, ListBound, Step
@@ -81,9 +80,7 @@ class Proof:
         """Define u, and number the congruences that its shapes need, unless an earlier proof has done so."""
         names, lengths = self._names, self._argument.lengths
         cases = [case for own, case in self._argument.shapes if own == signal]
-        facts = {
-            c: case.facts for case in cases for c in congruences_of(case.facts) if c in (case.checks(lengths) or ())
-        }
+        facts = {c: case.facts for case in cases for c in case.facts.checks if c in (case.checks(lengths) or ())}
         ordered = sorted(facts, key=lambda check: (check.weight.degree_in_i, check.name, str(check)))
         is_defined, stated = signal in names.letters, set(names.labels.values())
         labels = {check: names.label(signal, check, lengths) for check in ordered}
@@ -109,9 +106,9 @@ class Proof:
             (lift(signal.first), last + 1 - POSITION) if signal.mirrored else (POSITION + signal.first - 1, last)
         )
         total = notation.number(Fold("sum", "i", polynomial_tree(low), polynomial_tree(high), signal.term))
-        formula = Shown(math("{u}_j = {total}", u=notation.name(self._names.letter(signal)), total=total))
+        formula = Shown(math("{u}_j = {total}", u=notation.name(self._names.letter(signal)), total=total), ",")
         text = "For two words $x$ and $x'$, let" if self._is_list and self._names.is_new("pair") else "Let"
-        text += " {formula}, where $1 ≤ j ≤ {size}$" + ", so that $j$ counts from the right" * signal.mirrored + "."
+        text += " {formula} where $1 ≤ j ≤ {size}$" + ", so that $j$ counts from the right" * signal.mirrored + "."
         sequences = {sequence.name for sequence in self._claim.statement.code.sequences}
         if any(isinstance(node, Call) and node.name in sequences for node in walk(signal.term)):
             text += " A sequence is computed from the word in its brackets." * self._names.is_new("sequences")
@@ -157,7 +154,7 @@ class Proof:
         code = self._argument.assumed.code
         notation = code_notation(code)
         parts: list[Text] = [("no word is constant",)] * code.exclude_constant
-        parts += [say("each word, as $x$, meets “{c}”", c=notation.condition(c.tree)) for c in code.constraints]
+        parts += [say("each word $x$ satisfies {c}", c=notation.condition(c.tree)) for c in code.constraints]
         if fixed := [(notation.name(check.name),) for check in code.checks if check.residue]:
             parts.append(say("each word has the stated value under {names}", names=joined(fixed, ", ", " and ")))
         if agreed := [(notation.name(code.checks[k].name),) for k in self._argument.agreed]:

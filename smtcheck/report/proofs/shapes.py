@@ -3,8 +3,9 @@
 `algebra/facts.py` defines u and a profile. Whatever is merged or weakened is put to the kernel's rule again.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from smtcheck.algebra.facts import Congruence, Facts, Profile
 from smtcheck.algebra.lengths import Lengths
@@ -40,12 +41,7 @@ class Case:
 
     def checks(self, lengths: Lengths) -> tuple[Congruence, ...] | None:
         """What the rule draws on, if it excludes each of the profiles in the same way."""
-        found = set()
-        for profile in reversed(self.profiles):
-            if (reason := RULES[self.rule](self.facts, profile, lengths)) is None:
-                return None
-            found.add(reason.checks)
-        return found.pop() if len(found) == 1 else None
+        return _checks(self, lengths)
 
     def without(self, name: str) -> "Case":
         kept = [at for at, part in enumerate(self.known) if part != name]
@@ -56,6 +52,16 @@ class Case:
             known=tuple(self.known[at] for at in kept),
             values=frozenset(max(value, _negated(value)) for value in values),
         )
+
+
+@lru_cache(maxsize=1024)
+def _checks(case: Case, lengths: Lengths) -> tuple[Congruence, ...] | None:
+    found = set()
+    for profile in reversed(case.profiles):
+        if (reason := RULES[case.rule](case.facts, profile, lengths)) is None:
+            return None
+        found.add(reason.checks)
+    return found.pop() if len(found) == 1 else None
 
 
 def merged(facts: Facts, profiles: Iterable[Profile], lengths: Lengths) -> list[Case]:
@@ -108,7 +114,7 @@ def _weakest(case: Case, names: Iterable[str], lengths: Lengths) -> Case:
 
 
 def _with_fewest_checks(case: Case, lengths: Lengths) -> Case:
-    for check in sorted(congruences_of(case.facts), key=lambda check: check.weight.degree_in_i)[::-1]:
+    for check in sorted(case.facts.checks, key=lambda check: check.weight.degree_in_i)[::-1]:
         clocks = (replace(clock, congruences=_less(clock.congruences, check)) for clock in case.facts.clocks)
         facts = replace(case.facts, congruences=_less(case.facts.congruences, check), clocks=tuple(clocks))
         case = weaker if (weaker := replace(case, facts=facts)).checks(lengths) else case
@@ -117,9 +123,3 @@ def _with_fewest_checks(case: Case, lengths: Lengths) -> Case:
 
 def _less(checks: tuple[Congruence, ...], check: Congruence) -> tuple[Congruence, ...]:
     return tuple(other for other in checks if other != check)
-
-
-def congruences_of(facts: Facts) -> Iterator[Congruence]:
-    yield from facts.congruences
-    for clock in facts.clocks:
-        yield from clock.congruences

@@ -22,9 +22,9 @@ from smtcheck.spec.model import Step
 _MOST_LISTED = 4
 _METHOD = (
     "Work out each sum of a polynomial, and sum each nested sum by parts. Sums that differ only by a rearrangement "
-    "then become the same. Treat what is left of the words as unknown whole numbers. The premises and the failure of the "
-    "conclusion become linear inequalities in these, as do the limits on symbols, absolute values and remainders. An "
-    "inequality that holds at each position of a range may be summed over it, with weights that are not negative."
+    "then become the same. Treat what is left of the words as unknown whole numbers. The premises and the failure of "
+    "the conclusion become linear inequalities in these, as do the limits on symbols, absolute values and remainders. "
+    "An inequality that holds at each position of a range may be summed over it, with weights that are not negative."
 )
 
 
@@ -49,7 +49,7 @@ def sums_proof(step: Step, certificate: Certificate, lengths: Text, apart: Text,
         text += f". This leaves {in_words(len(ends))} cases. In each, " if len(ends) > 1 else ". Then "
         text += "one inequality gives" if most == 1 else f"at most {in_words(most)} inequalities add up to"
         text += " {absurd}" if len(distinct) <= _MOST_LISTED else " $0 ≤ p(n)$, for a polynomial $p$ of its own"
-        text += ", which is false at these lengths. smtcheck has checked the arithmetic."
+        text += ", and that is false at these lengths. smtcheck has checked the arithmetic."
     else:
         text += ". No case is left."
     yield Paragraph(joined([say(text, lengths=lengths, absurd=absurd), apart, END]), "Proof")
