@@ -18,12 +18,20 @@ from smtcheck.results import Result
 from smtcheck.spec.model import Claim
 
 
+def depends_on_the_encoding(result: Result) -> bool:
+    """A proof by sums may have no files, but it numbers its facts as one version does."""
+    match result.certificate:
+        case {"kind": "sums"} | {"onwards": {"kind": "sums"}}:
+            return result.evidence == "certificate"
+    return result.evidence == "certificate" and bool(result.files)
+
+
 def check_undamaged(claim: Claim, result: Result, folder: Path, sound: set[str]) -> None:
     """Raise `EvidenceError` unless the stored evidence is whole. `sound` gathers the files that have passed."""
     if result.verdict != verdict_for(claim, counterexample=False) or result.witness or result.class_size:
         raise EvidenceError(f"the verdict {result.verdict} does not go with the evidence")
     files = set(_files_of(result.certificate, folder))
-    if not files or files != set(result.files):
+    if files != set(result.files):
         raise EvidenceError("the files listed are not the certificate's")
     for name in sorted(files - sound):
         with open_inside(folder, name) as file:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Literal
 from smtcheck.codes.membership import defined_lengths
 from smtcheck.encoders import ENCODING
 from smtcheck.errors import EvidenceError, InputError, OutOfReachError
-from smtcheck.jobs.other_encodings import check_undamaged, proved_afresh
+from smtcheck.jobs.other_encodings import check_undamaged, depends_on_the_encoding, proved_afresh
 from smtcheck.jobs.plan import DEFAULT_TIMEOUT, Lengths, read_lengths
 from smtcheck.jobs.process import Worker
 from smtcheck.jobs.stored import read_manifest, read_run
@@ -77,7 +77,7 @@ def verify_directory(folder: Path, claims: str | Iterable[str], lengths: Lengths
         if result.n == "all" and next(defined_lengths(run.spec.code, least), None) is None:
             return Verification((), f"{result.claim!r} has a result for all n, and `defined_for` leaves it no length")
     scope, encoding = _scope(run, chosen), read_manifest(folder).encoding
-    foreign = [r for r in chosen if encoding != ENCODING and r.evidence == "certificate" and r.files]
+    foreign = [r for r in chosen if encoding != ENCODING and depends_on_the_encoding(r)]
     afresh = dict(zip(map(id, foreign), _recheck_afresh(run.spec, foreign, folder), strict=True))
     if foreign:
         scope += (

@@ -44,10 +44,6 @@ class _Case:
         return isinstance(step, Step) and (only_short or not (step.words or step.variables))
 
     @property
-    def weighs(self) -> bool:
-        return isinstance(self.task.statement, Step) and sums.weighs(self.task.statement)
-
-    @property
     def is_long(self) -> bool:
         """Long enough to try padding a short counterexample. A step's estimate would cost more than that try."""
         if isinstance(self.task.statement, Step):
@@ -100,12 +96,16 @@ def _up_to(seconds: float) -> Callable[[_Case], float]:
     return lambda case: min(seconds, case.patience)
 
 
+def _for_sums(case: _Case) -> float:
+    return min(8, case.seconds_left / 4)
+
+
 _quick_invariant = partial(by_invariant, seconds=QUICK)
 _ATTEMPTS = (
-    _Attempt("invariant", by_sums, lambda case: min(8, case.seconds_left / 4), lambda case: case.weighs),
+    _Attempt("invariant", by_sums, _for_sums, lambda case: sums.weighs(case.task.statement)),
     _Attempt("sat", sat.solve, lambda case: min(45, case.seconds_left / 2), lambda case: case.is_short_step),
     _Attempt("invariant", _quick_invariant, lambda case: min(_LEAST_PATIENCE * case.sharers, case.seconds_left / 4)),
-    _Attempt("invariant", by_sums, lambda case: min(8, case.seconds_left / 4), lambda case: "all" in case.lengths),
+    _Attempt("invariant", by_sums, _for_sums, lambda case: "all" in case.lengths),
     _Attempt("sat", by_padding, lambda case: min(2, case.seconds_left / 4), lambda case: case.is_long),
     _Attempt("sat", sat.solve, _up_to(15), lambda case: not case.is_small),
     _Attempt("invariant", by_sums, _up_to(12), lambda case: not case.is_small),

@@ -20,6 +20,7 @@ from smtcheck.spec.lengths import format_lengths
 from smtcheck.spec.model import Claim, ListBound, Statement
 
 _SHORT_LENGTHS = 13  # how many lengths are searched, from the claim's least
+_LATE = (20, 32)  # and these, when nothing points to a length
 _CONFLICTS = 20_000
 _QUICK_ENUMERATION = 3.0  # seconds
 
@@ -40,7 +41,7 @@ def solve(claim: Claim, engine: str, folder: Path, seconds: float, cores: int) -
         return engine, Undecided(f"{engine} takes one length at a time, and found no counterexample up to n = {n}")
 
     cleared: list[int] = []
-    reason = ""
+    reason, weighs = "", sums.weighs(statement)
     thorough = min(seconds / 3, max(invariant.THOROUGH, seconds / 10))
     looked: set[int] = set()
     # The second round repeats no work, so it costs nothing unless some automaton ran out of time in the first.
@@ -49,12 +50,12 @@ def solve(claim: Claim, engine: str, folder: Path, seconds: float, cores: int) -
             outcome = invariant.prove(statement, Lengths(least, True), folder, effort)
         except OutOfReachError as cause:
             outcome, reason = None, str(cause)
-        if effort == invariant.QUICK and not isinstance(outcome, invariant.Closed):
+        if not looked and not isinstance(outcome, invariant.Closed):
             outcome = sums.prove(statement, Lengths(least, True), folder) or outcome
         if isinstance(outcome, invariant.Closed):
             return "invariant", _with_short_lengths(outcome, [task(n) for n in range(least, outcome.start)], deadline)
-        wanted = _late_lengths(statement, least, effort) if outcome else ()
-        late = (n for start in wanted for n in islice(defined_lengths(statement.code, start), 1))
+        wanted = _late_lengths(statement, least, effort) if outcome else _LATE if weighs else ()
+        late = (n for start in wanted for n in islice(defined_lengths(statement.code, max(start, least)), 1))
         for n in _unseen(short, late, looked):
             # The explanation is worth more than a search that the deadline would cut off.
             if task(n).seconds < seconds / 2:
@@ -68,7 +69,7 @@ def solve(claim: Claim, engine: str, folder: Path, seconds: float, cores: int) -
             if candidate and candidate.length >= least and replays(statement, candidate):
                 return "invariant", Found(candidate)
     searched = f"\nThere is no counterexample at n = {format_lengths(cleared)}." if cleared else ""
-    return "invariant", Undecided(reason + searched)
+    return "invariant", Undecided(reason + f"\n{sums.ADVICE}" * weighs + searched)
 
 
 def _unseen(short: list[int], late: Iterator[int], seen: set[int]) -> Iterator[int]:
@@ -102,7 +103,7 @@ def _late_lengths(statement: Statement, least: int, effort: float) -> Iterator[i
         candidates = (first, first + 1, first + 2, first * 3 // 2, 2 * first + 1)
         yield from (n for n in candidates if n <= limits.CHECK_LENGTH)
     else:
-        yield from (n for n in (20, 32) if n >= least)
+        yield from (n for n in _LATE if n >= least)
 
 
 def _look(task: Task) -> tuple[str, Finding]:

@@ -66,6 +66,18 @@ def test_a_released_run_resumes_in_the_present_encoding(tmp_path):
     assert not any("afresh" in line for line in verification.scope)
 
 
+def test_a_proof_by_sums_of_another_encoding_is_made_afresh(tmp_path):
+    spec, folder = tmp_path / "sums.toml", tmp_path / "run"
+    spec.write_text('format = 1\n[[claim]]\nid = "c"\nwords = ["x"]\nshow = "sum(i * x[i] for i in 1..n) < n^2"')
+    assert check(spec, n="5,all", out=folder, jobs=1).exit_code == 0
+    assert not any(result.files for result in open_run(folder).results)
+    for file in (folder / "results.json", folder / "smtcheck-run.json"):
+        file.write_text(file.read_text().replace(f'"encoding": {ENCODING}', '"encoding": 1'))
+    said = smtcheck("verify", folder)
+    assert said.code == 0, said.out
+    assert "proved afresh" in said.out
+
+
 def test_the_present_encoding_has_not_changed():
     """If this fails, raise ENCODING. Then, in stored_runs/, make the run again and delete its report.md:
 

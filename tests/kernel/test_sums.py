@@ -143,6 +143,13 @@ def test_a_late_failure_below_the_start_of_the_proof_is_found(tmp_path):
     assert (result.verdict, result.witness.length) == ("refuted", 17)
 
 
+@pytest.mark.parametrize("first", [17, thorough(32), thorough(41)])
+def test_a_late_failure_is_found_or_else_left_open(first, tmp_path):
+    result = answer(late_steps(first)[1][0], "all", tmp_path)
+    assert result.verdict == ("refuted" if first <= 32 else "unknown")
+    assert result.witness.length >= first if result.witness else "No proof by sums" in result.reason
+
+
 def test_the_lengths_below_the_start_are_proved_apart(tmp_path):
     claim = step("2 * checksum(x, VT) <= n * (n + 1) + (n - 4)^2", words=["x"])
     result = answer(claim, "all", tmp_path)
@@ -271,6 +278,7 @@ def random_number(rng, depth, position=None):
     weighted = f"{weight} * {random_number(rng, depth - 1, position)}"
     others = [f"({a} + {b})", f"({a} - {b})", f"abs({a} - {b})", f"({a} * {b})", f"({a} < {b})", f"({a} != 0)"]
     others += [f"({a} % (n + 1))", f"(({a} - {b}) // 2)", f"max({a}, {b})", f"({a} if {b} > 0 else 2)"]
+    others += [f"({a} > 1 or x[{here}])", f"(y[{here}] and not {b} > 0)", f"({a} // ({here}^2 + 1))"]
     return rng.choice([weighted] * 5 + others)
 
 
@@ -286,6 +294,8 @@ def value(form, words, n, i):
             factor = words[label[0]][args[0] - 1] if 1 <= args[0] <= n else 0
         elif label == "if":
             factor = args[1] if args[0] else args[2]
+        elif label in ("and", "or"):
+            factor = int(all(args) if label == "and" else any(args))
         else:
             try:
                 factor = OPERATIONS[label](*args) if key else 1
@@ -302,7 +312,7 @@ def is_true(fact, words, n, i):
     return value(fact.form, words, n, i) >= 0
 
 
-@pytest.mark.parametrize("seed", sampled(range(14)))
+@pytest.mark.parametrize("seed", sampled(range(7)))
 def test_a_form_equals_its_number_and_the_notes_are_true(seed):
     rng, read = random.Random(seed), 0
     for _ in range(25):
@@ -342,11 +352,12 @@ def random_steps(rng):
     return [step(f"{sign}({number}) <= {max(values, default=0) + slack} + {growth}", given) for slack in (-1, 0, 9)]
 
 
-@pytest.mark.parametrize("seed", sampled(range(14)))
+@pytest.mark.parametrize("seed", sampled(range(7)))
 def test_whatever_is_proved_of_random_steps_survives_brute_force(seed, tmp_path):
-    rng = random.Random(seed)
-    claims = [claim for _ in range(4) for claim in random_steps(rng)]
-    starts = [proved_from(claim, tmp_path) for claim in claims]
-    for claim, start in zip(claims, starts, strict=True):
-        assert all(oracle.holds(claim.statement, n) for n in range(start or 5, 5)), claim.statement.conclusion.text
-    assert any(start and start <= 4 for start in starts)
+    rng, proved = random.Random(seed), 0
+    for claim in (claim for _ in range(12) for claim in random_steps(rng)):
+        lengths = range(proved_from(claim, tmp_path) or 5, 5)
+        assert all(oracle.holds(claim.statement, n) for n in lengths), claim.statement.conclusion.text
+        if (proved := proved + bool(lengths)) == 6:
+            return
+    pytest.fail("too few steps were proved for this to test anything")

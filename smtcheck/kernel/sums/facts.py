@@ -12,6 +12,8 @@ The other facts are *notes* on the unknowns, which are true at every i, whatever
 - A symbol lies in 0..q - 1, and a condition in 0..1.
 - |a| is at least a and -a, and at most one of them.
 - If m is positive and Q = a // m, then the remainder a - m Q lies in 0..m - 1. Either Q >= 1, Q = 0 or Q <= -1.
+
+Stored proofs name the facts by number, so a change to the list calls for a new `ENCODING`.
 """
 
 from collections.abc import Iterable, Mapping

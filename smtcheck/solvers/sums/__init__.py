@@ -25,6 +25,10 @@ from smtcheck.spec.lowering import lower_step
 from smtcheck.spec.model import Statement, Step
 from smtcheck.spec.syntax import Expr, Fold, Op, walk
 
+ADVICE = (
+    "No proof by sums was found either. If the step rests on a bound for each term of a sum, add that bound to `given` "
+    "as all(... for i in 1..n), and prove it in a step of its own."
+)
 _SECONDS = 10
 
 
@@ -42,9 +46,11 @@ def prove(statement: Statement, lengths: Lengths, folder: Path) -> invariant.Clo
 
 
 @lru_cache(maxsize=64)
-def weighs(step: Step) -> bool:
-    """Whether the conclusion has a sum of products or of sums, which is slow work for a SAT solver."""
-    conclusion = walk(lower_step(step).conditions[-1]) if step.conclusion else ()
+def weighs(statement: Statement) -> bool:
+    """Whether it is a step whose conclusion has a sum of products or of sums, which is slow work for a SAT solver."""
+    if not isinstance(statement, Step) or statement.conclusion is None:
+        return False
+    conclusion = walk(lower_step(statement).conditions[-1])
     parts = (part for node in conclusion if _is_sum(node) for part in islice(walk(node), 1, None))
     return any(_is_sum(part) or (isinstance(part, Op) and part.op == "*") for part in parts)
 
