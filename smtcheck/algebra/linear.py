@@ -6,7 +6,7 @@ from functools import reduce
 from math import floor, lcm
 from typing import TypeAlias
 
-from smtcheck.spec.syntax import Expr, Num, Op, op
+from smtcheck.spec.syntax import Expr, Name, Num, Op, op
 
 ONE = Num(1)
 Linear: TypeAlias = dict[Expr, Fraction]  # each part that is no sum or multiple itself, or `ONE`, with its coefficient
@@ -65,6 +65,26 @@ def unrounded(form: Linear) -> Linear:
                 exact = dividend if k == 1 else op("-", Num(divisor - 1), dividend)
                 return combined((1, form), (-k, {part: Fraction(1)}), (Fraction(1, divisor), linear(exact)))
     return form
+
+
+def at_most(form: Linear) -> Linear:
+    """A form that is at most this one, with each quotient `//` by a constant replaced by a bound on it."""
+    bounds = []
+    for part, k in form.items():
+        match part:
+            case Op("//", (dividend, Num(divisor))) if divisor > 0:
+                bounds.append((k / divisor, linear(op("-", dividend, Num(divisor - 1)) if k > 0 else dividend)))
+            case _:
+                bounds.append((k, {part: Fraction(1)}))
+    return combined(*bounds)
+
+
+def is_a_share_of_n(part: Expr) -> bool:
+    """Whether it is n // d, for a positive constant d."""
+    match part:
+        case Op("//", (Name("n"), Num(divisor))):
+            return divisor > 0
+    return False
 
 
 def total(terms: list[Expr]) -> Expr:

@@ -151,7 +151,7 @@ def _is_valid(shape: Shape, statement: Statement) -> bool:
         _integers([shape.cap, shape.shortest, shape.words, shape.reads, length, *shape.omitted])
         and all(type(number) is int and type(rule) is str for number, rule in shape.implied)
         and all(type(detail) is str for detail in shape.details)
-        and type(shape.windows) is bool
+        and type(shape.windows) is type(shape.first_only) is bool
         and 1 <= shape.cap <= _LARGEST_CAP
         and shape.words >= (2 if isinstance(statement, ListBound) else 0)
         and shape.reads >= 0

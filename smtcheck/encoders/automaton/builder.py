@@ -13,6 +13,7 @@ from smtcheck.algebra.lengths import Lengths
 from smtcheck.algebra.moments import HERE, as_moment, as_polynomial
 from smtcheck.algebra.polynomial import Polynomial, lift
 from smtcheck.algebra.ranges import Ranges, checksum_of
+from smtcheck.algebra.spans import between
 from smtcheck.algebra.weighted import reads_a_word
 from smtcheck.codes.evaluate import evaluate
 from smtcheck.encoders.automaton.circuit import Bit, Circuit
@@ -22,8 +23,7 @@ from smtcheck.encoders.automaton.counters import Counters
 from smtcheck.encoders.automaton.machine import Machine
 from smtcheck.encoders.automaton.premises import Premises
 from smtcheck.encoders.automaton.readers import accepts
-from smtcheck.encoders.automaton.residues import is_small_modulus
-from smtcheck.encoders.automaton.sequences import track_name, unfold_sequences
+from smtcheck.encoders.automaton.sequences import unfold_sequences
 from smtcheck.encoders.automaton.simplify import (
     has_part_to_fix,
     with_constants,
@@ -33,12 +33,13 @@ from smtcheck.encoders.automaton.simplify import (
     within_the_word,
 )
 from smtcheck.encoders.automaton.strides import over_positions, reads_backwards
-from smtcheck.encoders.automaton.system import Shape, System
+from smtcheck.encoders.automaton.system import EXACT, Shape, System
 from smtcheck.encoders.automaton.tracks import Tracks
 from smtcheck.errors import InputError, OutOfReachError
 from smtcheck.spec.lowering import lower_on_word
 from smtcheck.spec.model import Code
-from smtcheck.spec.syntax import Agree, Expr, Name, Num, Op, Symbol, map_children, op, substitute, walk
+from smtcheck.spec.model import Sequence as DerivedSequence
+from smtcheck.spec.syntax import Agree, Expr, Fold, Name, Num, Op, Symbol, map_children, op, substitute, walk
 
 _FEW_VALUES = 128
 
@@ -55,6 +56,7 @@ class Builder:
     ) -> None:
         self.code, self.shape, self._implications, self._unfit = code, shape, implications, unfit
         self.lengths = Lengths(shape.length or shape.shortest, onwards=shape.length is None)
+        self._ranges = Ranges(code, self.lengths)
         self.machine = Machine(Circuit())
         self.tracks = Tracks(self.machine, code.alphabet)
         self._counters = Counters(self.machine, shape.cap)
@@ -67,6 +69,8 @@ class Builder:
     def finish(self) -> System:
         self.system.monitors = self.premises.monitors()
         self.system.wants_length |= self.compiler.wants_length
+        if self.shape.length is not None:
+            self.compiler.residues.know_length(self.shape.length)
         return self.system
 
     def simplified(self, expr: Expr) -> Expr:
@@ -95,29 +99,40 @@ class Builder:
         tracked = self._tracked(with_sequences_compared_in_passing(expr))
         return expr if tracked == expr else over_positions(tracked)
 
-    def _tracked(self, expr: Expr) -> Expr:
-        expr = map_children(expr, self._tracked)
-        if not isinstance(expr, Symbol) or (sequence := self.code.sequence(expr.sequence or "")) is None:
-            return expr
-        formula = lower_on_word(self.code, sequence.value, expr.word)
-        is_backwards = reads_backwards(formula)
+    def _tracked(self, expr: Expr, modulus: int | None = None) -> Expr:
+        """With a modulus, the result need only be congruent to the expression."""
+        match expr:
+            case Op("%", (dividend, Num(divisor))) if 1 <= divisor <= _FEW_VALUES:
+                return op("%", self._tracked(dividend, divisor), Num(divisor))
+            case Op("+" | "-" | "neg" | "*"):
+                return map_children(expr, lambda child: self._tracked(child, modulus))
+            case Fold("sum", variable, low, high, body):
+                return Fold("sum", variable, self._tracked(low), self._tracked(high), self._tracked(body, modulus))
+            case Symbol(word, str(name), index) if sequence := self.code.sequence(name):
+                return self._read_from_track(sequence, word, self._tracked(index), modulus)
+        return map_children(expr, self._tracked)
+
+    def _read_from_track(self, sequence: DerivedSequence, word: str, index: Expr, modulus: int | None) -> Expr:
+        """Of a sequence with many values, the track holds the remainders."""
+        formula, name = lower_on_word(self.code, sequence.value, word), f"{sequence.name}({word})"
+        is_backwards, values = reads_backwards(formula), self._ranges.sequence(sequence.name, inf, self._ranges.start)
+        if values.count > _FEW_VALUES:
+            if modulus is None:
+                raise OutOfReachError(f"the sequence {sequence.name} is no running sum, and may take many values")
+            formula, name, values = op("%", formula, Num(modulus)), f"{name} % {modulus}", between(0, modulus - 1)
 
         def placed(index: Expr) -> Expr:
             """Where on the track a value lies, and also which value lies at a place."""
             return op("-", op("+", Name("n"), Num(1)), index) if is_backwards else index
 
-        if (name := track_name(sequence.name, expr.word)) not in self.tracks.words:
-            ranges = Ranges(self.code, self.lengths)
-            values = ranges.sequence(sequence.name, inf, ranges.start)
-            if values.count > _FEW_VALUES:
-                raise OutOfReachError(f"the sequence {sequence.name} is no running sum, and may take many values")
+        if name not in self.tracks.words:
             self.tracks.add_word(name, [0, *sorted(set(values.members) - {0})])
-            index = placed(Name(HERE))
-            wanted = op("if", op(">=", index, Num(1)), substitute(formula, "i", index), Num(0))
+            here = placed(Name(HERE))
+            wanted = op("if", op(">=", here, Num(1)), substitute(formula, "i", here), Num(0))
             is_right = op("==", Symbol(name, None, Name(HERE)), wanted)
             # A track is 0 far from the word, where the sequence need not be.
-            self.machine.rules.append(self._holds(op("or", op(">", index, Name("n")), is_right), live=True))
-        return Symbol(name, None, placed(expr.index))
+            self.machine.rules.append(self._holds(op("or", op(">", here, Name("n")), is_right), live=True))
+        return Symbol(name, None, placed(index))
 
     def what_fits(self, name: str, key: Hashable, condition: Expr, live: bool) -> Iterator[Bit]:
         """The parts of a conjunction, less those that are not finite-state. Use it only where true admits more runs."""
@@ -131,6 +146,9 @@ class Builder:
                 self._unfit[key, number] = str(cause)
                 raise RestartError from None
 
+    def unfit_parts(self, key: Hashable, condition: Expr) -> list[Expr]:
+        return [part for number, part in enumerate(conjuncts(condition)) if (key, number) in self._unfit]
+
     def assume_what_fits(self, name: str, key: Hashable, condition: Expr) -> None:
         for bit in self.what_fits(name, key, condition, live=False):
             self.machine.require(bit)
@@ -142,14 +160,13 @@ class Builder:
 
     def assume_agreement(self, numbers: Sequence[int], first: str, second: str) -> None:
         """On the checks with these numbers. A check that does not fit is left out, which only admits more runs."""
-        agreements, implied = [], {number for number, _ in self.shape.implied}
+        agreements, followed = [], {number for number, rule in self.shape.implied if rule in EXACT}
         for number in numbers:
             name = self.code.checks[number].name
             try:
                 agreements.append(agreement := self._agreement(number, first, second))
-                # Under a small modulus an implication is exact, and a profile would add nothing to it.
-                if number not in implied or not is_small_modulus(agreement.modulus):
-                    self.assume_multiple(name, (first, second), agreement.difference, self._modulus(agreement))
+                if number not in followed:
+                    self.assume_multiple(name, (first, second), agreement.difference, self.modulus_of(agreement))
             except OutOfReachError as cause:
                 self.system.unused[name] = str(cause)
         for alone in agreements:
@@ -157,7 +174,7 @@ class Builder:
             self.system.agreements.append(agreement)
             for number, rule in self.shape.implied:
                 if number == agreement.check:
-                    self._assume_implied(agreement, rule)
+                    self.assume_implied(self.code.checks[number].name, (number, rule), agreement, rule)
 
     def assume_multiple(self, name: str, words: tuple[str, ...], difference: Expr, modulus: Polynomial | None) -> None:
         """A weighted sum is a multiple of the modulus or, without one, zero."""
@@ -171,30 +188,29 @@ class Builder:
         sums = [checksum_of(self.code, number, word) for word in (first, second)]
         divisor = lower_on_word(self.code, check.modulus, first) if check.modulus else None
         match sums:
-            case [Op("%", (left, shared)), Op("%", (right, _))] if divisor is None and self._is_a_modulus(shared):
+            case [Op("%", (left, shared)), Op("%", (right, _))] if divisor is None and self.is_a_modulus(shared):
                 sums, divisor = [left, right], shared
         left, right = (within_the_word(self.simplified(each)) for each in sums)
         fixed = None if divisor is None else self.simplified(divisor)
         return Agreement(self.code, self.lengths, number, (first, second), (left, right), fixed)
 
-    def _is_a_modulus(self, expr: Expr) -> bool:
-        ranges = Ranges(self.code, self.lengths)
+    def is_a_modulus(self, expr: Expr) -> bool:
         with suppress(OutOfReachError):
-            return not reads_a_word(self.code, expr) and ranges.closely(expr, ranges.start).low >= 1
+            return not reads_a_word(self.code, expr) and self._ranges.closely(expr, self._ranges.start).low >= 1
         return False
 
-    def _assume_implied(self, agreement: Agreement, rule: str) -> None:
+    def assume_implied(self, name: str, key: Hashable, agreement: Agreement, rule: str) -> None:
         if rule not in self._implications:
             raise OutOfReachError(f"there is no rule called {rule!r}")
-        condition, name = self._implications[rule](agreement), self.code.checks[agreement.check].name
+        condition = self._implications[rule](agreement)
         self.system.unused.pop(name, None)
         if isinstance(condition, Reader):
             signal = self._with_tracks(self.simplified(condition.signal))
             self.machine.require(accepts(self.compiler, replace(condition, signal=signal)))
         else:
-            self.assume_what_fits(name, (agreement.check, rule), condition)
+            self.assume_what_fits(name, key, condition)
 
-    def _modulus(self, agreement: Agreement) -> Polynomial | None:
+    def modulus_of(self, agreement: Agreement) -> Polynomial | None:
         if agreement.modulus is None:
             return None
         with suppress(OutOfReachError):

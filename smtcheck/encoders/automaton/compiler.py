@@ -36,7 +36,7 @@ class Compiler:
         self.small: dict[str, Value] = {}  # variables with a fixed, short range
         self.length: int | None = None  # if set, the bits need to be right only for words of this length
         self.wants_length = False
-        self._residues = Residues(tracks)
+        self.residues = Residues(tracks)
         self._values: dict[tuple[Expr, bool], Value] = {}
         self._remainders: dict[tuple[Expr, int, bool], Value] = {}
 
@@ -116,7 +116,7 @@ class Compiler:
     def _remainder(self, expr: Expr, modulus: int, live: bool) -> Value:
         """Each part is reduced as soon as it can be, so that positions and sums need not be bounded."""
         if (key := (expr, modulus, live)) not in self._remainders:
-            self._remainders[key] = self._residues.reduced(self._congruent(expr, modulus, live), modulus)
+            self._remainders[key] = self.residues.reduced(self._congruent(expr, modulus, live), modulus)
         return self._remainders[key]
 
     def _congruent(self, expr: Expr, modulus: int, live: bool) -> Value:
@@ -272,7 +272,7 @@ class Compiler:
 
         def plus(left: Value, right: Value, factor: int = 1) -> Value:
             both = add(circuit, left, scale(circuit, right, factor))
-            return self._residues.reduced(both, modulus) if modulus else both
+            return self.residues.reduced(both, modulus) if modulus else both
 
         def value(part: Expr, live: bool) -> Value:
             return self._remainder(part, modulus, live) if modulus else self.value(part, live)
@@ -301,7 +301,7 @@ class Compiler:
         if exact == number(0):
             running = held = exact
         elif modulus:
-            running, held = self._residues.running_sum(exact, modulus, prefix=direction == "prefix")
+            running, held = self.residues.running_sum(exact, modulus, prefix=direction == "prefix")
         else:
             counter = self._counters.counter(exact, prefix=direction == "prefix")
             running, held = counter.running, counter.held

@@ -10,6 +10,7 @@ from smtcheck.encoders.automaton.channel import share_received_words
 from smtcheck.encoders.automaton.circuit import Bit
 from smtcheck.encoders.automaton.conditions import conditions_of
 from smtcheck.encoders.automaton.counting_reads import sharing
+from smtcheck.encoders.automaton.equations import assume_equations_as_checks
 from smtcheck.encoders.automaton.readers import accepts
 from smtcheck.errors import InputError, OutOfReachError
 from smtcheck.spec.lowering import depends_on, lower_with
@@ -39,10 +40,13 @@ def add_list_bound(builder: Builder, bound: ListBound) -> None:
         builder.tracks.require_smaller(*pair)
     for word in words[:-1] if bound.detects else ():
         builder.machine.require(builder.machine.ever(builder.tracks.differ(word, words[-1]), f"{word} is changed"))
-    for word, number in product(words, range(len(conditions_of(builder.code)))):
+    for word, number in product(
+        words[:1] if builder.shape.first_only else words, range(len(conditions_of(builder.code)))
+    ):
         builder.assume_condition(number, word)
     for first, second in combinations(words, 2):
         builder.assume_agreement(range(len(builder.code.checks)), first, second)
+        assume_equations_as_checks(builder, first, second)
 
 
 def _is_best_counted(bound: ListBound, tables: dict[str, list[Transducer]], reads: int) -> bool:

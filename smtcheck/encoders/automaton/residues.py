@@ -58,6 +58,14 @@ class Residues:
             self._distances[name, modulus] = held
         return self._distances[name, modulus]
 
+    def know_length(self, length: int) -> None:
+        """Call it last. Wherever the position is followed modulo something, that of n is then known."""
+        for (name, modulus), held in self._distances.items():
+            if name == ORIGIN:
+                self._machine.rules.append(
+                    self._circuit.either(self._tracks.at("n", 0) ^ 1, held[Form(length % modulus)])
+                )
+
     def _position(self, name: str, modulus: int) -> Value:
         """A guess that is checked when the machine gets there."""
         if (name, modulus) not in self._positions:

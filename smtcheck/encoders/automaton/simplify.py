@@ -60,6 +60,12 @@ def reads_words(expr: Expr) -> bool:
     return any(isinstance(node, Symbol | Agree) for node in walk(expr))
 
 
+def on_word(expr: Expr, word: str) -> Expr:
+    """The same expression, reading only that word."""
+    expr = map_children(expr, lambda child: on_word(child, word))
+    return replace(expr, word=word) if isinstance(expr, Symbol) else expr
+
+
 def _may_be_beyond(expr: Expr) -> bool:
     return isinstance(expr, Apply) or (isinstance(expr, Op) and expr.op in ("/", "//", "%", "^", "binom"))
 

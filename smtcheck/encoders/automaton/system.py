@@ -10,6 +10,8 @@ from smtcheck.encoders.automaton.profiles import Monitor
 from smtcheck.encoders.automaton.tracks import Tracks
 from smtcheck.encoders.automaton.values import Value
 
+EXACT = ("by parts", "residues")  # the implications that follow a check's difference itself, in place of a profile
+
 
 @dataclass(frozen=True)
 class Shape:
@@ -24,6 +26,7 @@ class Shape:
     length: int | None = None  # the machine covers only this length, and what depends on n alone is a constant
     implied: tuple[tuple[int, str], ...] = ()  # checks by number, each with an implication that is drawn from it
     details: tuple[str, ...] = ()  # the optional parts of a profile that it records
+    first_only: bool = False  # in a list bound, only the first word must meet the conditions that are kept
 
 
 @dataclass

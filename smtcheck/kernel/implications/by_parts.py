@@ -12,10 +12,10 @@ the last term, and exchange the two sums. The difference between the words' sums
 where U(j) is the sum of e(i) - e'(i) over those i whose r(i) counts j. This is an identity. Both r - r' and U are
 differences of running sums, which a few errors keep small. So one counter can follow D, without the position or r.
 
-Words that agree have D = 0 if there is no modulus, and D a multiple of the modulus M if there is one. For a constant M
-that is the condition. For any other, the condition is that D = 0, D - M >= 0 or -D - M >= 0, which every multiple of M
-meets. To make plain sums of these, the n in M is written by way of the sum of 1 over the check's range. If each word
-has its own modulus, all this is asked only when the two moduli are equal.
+Words that agree have D = 0 if there is no modulus, and D a multiple of the modulus M if there is one. For a small
+constant M that is the condition. For any other, the condition is that D = 0, D - L >= 0 or -D - L >= 0, for some L that
+is at most M. Every multiple of M meets it. To make plain sums of these, the n in L is written by way of the sum of 1
+over the check's range. If each word has its own modulus, all this is asked only when the two moduli are equal.
 """
 
 from collections import defaultdict
@@ -24,10 +24,12 @@ from fractions import Fraction
 
 from smtcheck.algebra.agreement import Agreement
 from smtcheck.algebra.lengths import Lengths
-from smtcheck.algebra.linear import ONE, Linear, combined, denominator, linear, written
+from smtcheck.algebra.linear import ONE, Linear, at_most, combined, denominator, is_a_share_of_n, linear, written
+from smtcheck.encoders.automaton.residues import is_small_modulus
+from smtcheck.encoders.automaton.simplify import on_word
 from smtcheck.errors import OutOfReachError
 from smtcheck.spec.lowering.values import N
-from smtcheck.spec.syntax import Expr, Fold, Name, Num, Op, Symbol, free_names, map_children, op, substitute, walk
+from smtcheck.spec.syntax import Expr, Fold, Name, Num, Op, Symbol, free_names, op, substitute, walk
 
 _ZERO, _I, _J = Num(0), Name("#parts.i"), Name("#parts.j")
 _MOST_TERMS = 64
@@ -36,8 +38,7 @@ _Dash = Callable[[Expr], Expr]
 
 def implied(agreement: Agreement) -> Expr:
     def dashed(expr: Expr) -> Expr:
-        expr = map_children(expr, dashed)
-        return Symbol(agreement.words[1], expr.sequence, expr.index) if isinstance(expr, Symbol) else expr
+        return on_word(expr, agreement.words[1])
 
     match agreement.sums[0], agreement.modulus:
         case Op("%", (whole, Op("max", (own, Num(0))) | own)), None:
@@ -55,7 +56,7 @@ def _is_multiple(whole: Expr, modulus: Expr | None, dashed: _Dash, lengths: Leng
     scaled = written(combined((scale, difference)))
     if modulus is None:
         return op("==", scaled, _ZERO)
-    if isinstance(modulus, Num):
+    if isinstance(modulus, Num) and is_small_modulus(modulus):
         return op("==", op("%", scaled, Num(scale * modulus.value)), _ZERO)
     size = _as_plain_sums(modulus, folds[0], lengths)
     gaps = (combined((sign, difference), (-1, size)) for sign in (1, -1))
@@ -67,13 +68,15 @@ def _has_fixed_range(fold: Fold) -> bool:
 
 
 def _as_plain_sums(modulus: Expr, fold: Fold, lengths: Lengths) -> Linear:
+    """L."""
     size, count = linear(modulus), linear(op("+", op("-", fold.high, fold.low), ONE))
-    if N in size:
-        slope = count.get(N, 0)
-        if not count.keys() <= {N, ONE} or slope <= 0 or slope * lengths.least + count.get(ONE, 0) < 0:
+    if growth := at_most(size).get(N):
+        fewest = at_most(count)
+        slope = fewest.get(N, 0)
+        if not fewest.keys() <= {N, ONE} or slope <= 0 or slope * lengths.least + fewest.get(ONE, 0) <= -1:
             raise OutOfReachError("its range does not evidently grow with n")
         ones = linear(Fold("sum", _I.name, fold.low, fold.high, ONE))
-        size = combined((1, size), (size[N] / slope, ones), (-size[N] / slope, count))
+        size = at_most(combined((1, size), (growth / slope, ones), (-growth / slope, count)))
     if not all(part == ONE or isinstance(part, Fold) for part in size):
         raise OutOfReachError("its modulus is neither linear in n nor a plain sum")
     return size
@@ -134,7 +137,10 @@ def _factored(part: Expr) -> list[tuple[Expr, Linear]]:
         case Op("if", (condition, then, otherwise)):
             branches = ((condition, then), (op("not", condition), otherwise))
             return [(op("if", c, local, _ZERO), w) for c, branch in branches for local, w in _weights(branch).items()]
-    return [(ONE, linear(part)) if part in (_I, N) or _is_running_sum(part) else (part, linear(ONE))]
+        case Op("//", (dividend, Num(divisor))) if divisor > 0 and _I in linear(dividend):
+            return list(_weights(op("/", op("-", dividend, op("%", dividend, Num(divisor))), Num(divisor))).items())
+    is_weight = part in (_I, N) or _is_running_sum(part) or is_a_share_of_n(part)
+    return [(ONE, linear(part)) if is_weight else (part, linear(ONE))]
 
 
 def _times(left: Linear, right: Linear) -> Linear:

@@ -1,17 +1,11 @@
 """Whether given words meet what an implication asks of them, by the plain evaluator."""
 
 from collections.abc import Mapping
-from itertools import product
 
 from smtcheck.algebra.agreement import Reader
 from smtcheck.algebra.moments import HERE
 from smtcheck.codes.checksums import word_scope
 from smtcheck.codes.evaluate import evaluate
-from smtcheck.encoders.automaton.sequences import track_name
-from smtcheck.encoders.automaton.strides import reads_backwards
-from smtcheck.errors import InputError
-from smtcheck.spec.arithmetic import UndefinedError
-from smtcheck.spec.lowering import lower_on_word
 from smtcheck.spec.model import Code, Word
 from smtcheck.spec.syntax import Expr, Name, Read, Symbol, map_children
 
@@ -29,20 +23,6 @@ def meets(condition: Expr | Reader, code: Code, words: Mapping[str, Word]) -> bo
         value = evaluate(signal, scope | {HERE: i})
         states = {target for source, read, target in condition.moves if source in states and read == value}
     return not states.isdisjoint(condition.accepting)
-
-
-def with_tracks(code: Code, words: Mapping[str, Word]) -> dict[str, Word]:
-    """The words, and their sequences as the machine's tracks hold them. A sequence with no value is left empty."""
-    tracks = dict(words)
-    for (name, word), sequence in product(words.items(), code.sequences):
-        track, values = track_name(sequence.name, name), word_scope(code, word)[sequence.name]
-        try:
-            tracks[track] = tuple(map(values, range(1, len(word) + 1)))
-        except (InputError, UndefinedError):
-            tracks[track] = ()
-        if reads_backwards(lower_on_word(code, sequence.value, name)):
-            tracks[track] = tracks[track][::-1]
-    return tracks
 
 
 def _plain(expr: Expr) -> Expr:

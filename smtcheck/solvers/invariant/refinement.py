@@ -1,23 +1,25 @@
 """Which automaton to try first, and which next when words survive. Coarse ones come first: their proofs are smaller."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
-from itertools import product
+from math import inf
 
 from smtcheck.algebra.agreement import Agreement
 from smtcheck.algebra.definedness import where_defined
+from smtcheck.algebra.facts import Profile, profile_of
 from smtcheck.algebra.lengths import Lengths
 from smtcheck.codes.checksums import moduli
 from smtcheck.encoders.automaton.conditions import conditions_of
 from smtcheck.encoders.automaton.residues import is_small_modulus
-from smtcheck.encoders.automaton.system import Shape
+from smtcheck.encoders.automaton.system import EXACT, Shape
 from smtcheck.errors import InputError, OutOfReachError
 from smtcheck.kernel.automaton import system_of
 from smtcheck.kernel.implications import IMPLICATIONS
+from smtcheck.kernel.rules.bound import cannot_wrap
 from smtcheck.solvers.invariant.abstraction import Abstraction
-from smtcheck.solvers.invariant.breaches import meets, with_tracks
-from smtcheck.solvers.invariant.details import helpful_details, hidden_by_the_cap
+from smtcheck.solvers.invariant.breaches import meets
+from smtcheck.solvers.invariant.details import helpful_details, hidden_by_the_cap, u_of
 from smtcheck.solvers.invariant.survivors import Survivor, shortest_survivor
 from smtcheck.spec import limits
 from smtcheck.spec.arithmetic import UndefinedError
@@ -25,10 +27,9 @@ from smtcheck.spec.functions import next_prime
 from smtcheck.spec.model import Code, ListBound, Statement
 
 LATEST_START = 64  # an argument for every n must take over by this length
-_CAPS = (7, 15, 31)
+_CAPS = (7, 15, 31, 63)  # the last only for a constraint that counts
 _SHORTEST = (5, 9)
 _FIRST_READS = 8
-_EXACT = ("by parts", "residues")  # implications that follow a check's difference itself, at a cost in states
 
 
 def first_shapes(statement: Statement, lengths: Lengths) -> Iterator[Shape]:
@@ -90,33 +91,61 @@ def _more_words(latest: Abstraction, _: Lengths) -> Shape:
 
 def _cap_just_too_low(latest: Abstraction, lengths: Lengths) -> Shape:
     """Where u is bounded, following it exactly costs fewer states than following its residue as well."""
-    tracks = with_tracks(latest.statement.code, survivor_of(latest, lengths).words)
+    tracks = survivor_of(latest, lengths).tracks
     is_too_low = latest.shape.cap == _CAPS[0] and hidden_by_the_cap(latest.system.monitors, tracks, lengths)
     return replace(latest.shape, cap=_CAPS[1]) if is_too_low else latest.shape
 
 
 def _what_is_broken(latest: Abstraction, lengths: Lengths) -> Shape:
-    """The checks that no profile speaks for, and a constraint. A fixed residue costs more than agreement does."""
-    shape = _with_implications(latest, lengths, latest.shape, last_resort=False)
+    """Implications of checks, and one condition on codewords. A fixed residue costs more than agreement does."""
+    shape, unused = latest.shape, latest.system.unused
+    for agreement in latest.system.agreements:
+        needs_exact = _name(agreement) in unused or is_small_modulus(agreement.modulus)
+        others = [rule for rule in IMPLICATIONS if rule not in EXACT]
+        for rules in (*([rule] for rule in others), *[EXACT] * needs_exact):
+            if wider := _with_implication(latest, lengths, shape, agreement, rules):
+                shape = wider
+                break
     conditions = conditions_of(latest.statement.code)
     unmet = survivor_of(latest, lengths).unmet if shape.omitted else ()
     wanted = [k for k in unmet if shape == latest.shape or not conditions[k].is_residue]
-    return replace(shape, omitted=tuple(k for k in shape.omitted if k not in wanted[:1]))
+    if not wanted:
+        return shape
+    first_only = _most_words(latest.statement) == 2 and (shape.first_only or len(shape.omitted) == len(conditions))
+    return replace(shape, omitted=tuple(k for k in shape.omitted if k != wanted[0]), first_only=first_only)
 
 
-def _exact_sums_under_constraints(latest: Abstraction, lengths: Lengths) -> Shape:
-    """A constraint often works by making a sum drift, which no profile shows."""
-    is_constrained = len(latest.shape.omitted) < len(conditions_of(latest.statement.code))
-    return _exact_sums(latest, lengths) if is_constrained and latest.statement.code.constraints else latest.shape
+def _drifting_sums(latest: Abstraction, lengths: Lengths) -> Shape:
+    """A constraint often works by making a sum drift, which no profile shows. So follow the sum itself."""
+    shape, conditions = latest.shape, conditions_of(latest.statement.code)
+    if any(k not in shape.omitted and not condition.is_residue for k, condition in enumerate(conditions)):
+        for agreement in latest.system.agreements:
+            if _can_spare_its_profile(latest, lengths, _name(agreement)):
+                shape = _with_implication(latest, lengths, shape, agreement, EXACT) or shape
+    return shape
+
+
+def _can_spare_its_profile(latest: Abstraction, lengths: Lengths, check: str) -> bool:
+    """No other check helps it there, and a modulus that wraps is not what lets the words survive."""
+    for monitor in latest.system.monitors:
+        varying = [congruence for congruence in monitor.facts.congruences if congruence.weight.degree_in_i]
+        if [c.name for c in varying] == [check] and any(u := u_of(monitor, survivor_of(latest, lengths).tracks)):
+            return cannot_wrap(monitor.facts, varying[0], Profile(*profile_of(u)[:3]), lengths)
+    return False
+
+
+def _conditions_on_every_word(latest: Abstraction, _: Lengths) -> Shape:
+    return replace(latest.shape, first_only=False)
 
 
 def _more_detail(latest: Abstraction, lengths: Lengths) -> Shape:
-    tracks, details = with_tracks(latest.statement.code, survivor_of(latest, lengths).words), latest.shape.details
+    tracks, details = survivor_of(latest, lengths).tracks, latest.shape.details
     return replace(latest.shape, details=details + helpful_details(latest.system.monitors, details, tracks, lengths))
 
 
 def _higher_cap(latest: Abstraction, _: Lengths) -> Shape:
-    cap = next((cap for cap in _CAPS if cap > latest.shape.cap), None)
+    caps = _CAPS if latest.statement.code.constraints else _CAPS[:-1]
+    cap = next((cap for cap in caps if cap > latest.shape.cap), None)
     return replace(latest.shape, cap=cap) if cap and latest.saturates() else latest.shape
 
 
@@ -133,45 +162,44 @@ def _later_start(latest: Abstraction, lengths: Lengths) -> Shape:
     return latest.shape
 
 
-def _exact_sums(latest: Abstraction, lengths: Lengths) -> Shape:
-    is_a_pair = len(latest.system.words) == 2
-    return _with_implications(latest, lengths, latest.shape, last_resort=True) if is_a_pair else latest.shape
-
-
 # Each gives the same shape if it has nothing to add. The first that has something decides.
 _STEPS = (
     _more_words,
     _cap_just_too_low,
     _what_is_broken,
-    _exact_sums_under_constraints,
+    _drifting_sums,
+    _conditions_on_every_word,
     _more_detail,
     _higher_cap,
     _more_reads,
     _later_start,
-    _exact_sums,
 )
 
 
-def _with_implications(latest: Abstraction, lengths: Lengths, shape: Shape, last_resort: bool) -> Shape:
-    """For each check, the first new implication that the surviving words break and that the machine can follow."""
-    served: set[int] = set()
-    for agreement, rule in product(latest.system.agreements, IMPLICATIONS):
-        name, use = agreement.code.checks[agreement.check].name, (agreement.check, rule)
-        has_profile = name not in latest.system.unused and not is_small_modulus(agreement.modulus)
-        if agreement.check in served or use in shape.implied or (has_profile and rule in _EXACT) != last_resort:
-            continue
-        wider = replace(shape, implied=tuple(sorted((*shape.implied, use))))
-        if _breaks(survivor_of(latest, lengths), agreement, rule) and _follows(latest.statement, wider, name):
-            shape = wider
-            served.add(agreement.check)
-    return shape
+def _with_implication(
+    latest: Abstraction, lengths: Lengths, shape: Shape, agreement: Agreement, rules: Sequence[str]
+) -> Shape | None:
+    """With the cheapest of these rules that the surviving words break, unless the check has one of them already."""
+    uses = [(agreement.check, rule) for rule in rules]
+    if not set(uses).isdisjoint(shape.implied):
+        return None
+    broken = (use for use in uses if _breaks(survivor_of(latest, lengths), agreement, use[1]))
+    wider = (replace(shape, implied=tuple(sorted((*shape.implied, use)))) for use in broken)
+    costs = {each: _cost(latest.statement, each, _name(agreement)) for each in wider}
+    return min((each for each in costs if costs[each] < inf), key=costs.__getitem__, default=None)
 
 
-def _follows(statement: Statement, shape: Shape, check: str) -> bool:
+def _cost(statement: Statement, shape: Shape, check: str) -> float:
+    """The registers, with those that are guessed counted twice. Infinite if the machine cannot follow the check."""
     try:
-        return check not in system_of(statement, shape).left_out
+        system = system_of(statement, shape)
     except (OutOfReachError, RecursionError):
-        return False
+        return inf
+    return inf if check in system.left_out else 2 * len(system.machine.next) - len(system.machine.initial)
+
+
+def _name(agreement: Agreement) -> str:
+    return agreement.code.checks[agreement.check].name
 
 
 @lru_cache(maxsize=256)

@@ -32,6 +32,7 @@ class Survivor:
     length: int = 0
     unmet: tuple[int, ...] = ()  # the omitted conditions on codewords that might rule these words out
     words: dict[str, Word] = field(default_factory=dict)
+    tracks: dict[str, Word] = field(default_factory=dict)  # the words, and the sequences that the machine follows
 
 
 def shortest_survivor(abstraction: Abstraction, lengths: Lengths) -> Survivor:
@@ -91,7 +92,7 @@ def shortest_survivor(abstraction: Abstraction, lengths: Lengths) -> Survivor:
     )
     lines += [f"The automaton leaves out {conditions[k].name}: with it there are too many states." for k in unmet]
     lines += omissions(system)
-    return Survivor(candidate, "\n".join(lines), n, unmet, words)
+    return Survivor(candidate, "\n".join(lines), n, unmet, words, {name: track(name, 1, n) for name in tracks.words})
 
 
 def _surely_met(condition: Condition, words: Iterable[Word], shape: Shape) -> bool:
