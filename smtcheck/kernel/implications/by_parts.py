@@ -60,7 +60,17 @@ def _is_multiple(whole: Expr, modulus: Expr | None, dashed: _Dash, lengths: Leng
         return op("==", op("%", scaled, Num(scale * modulus.value)), _ZERO)
     size = _as_plain_sums(modulus, folds[0], lengths)
     gaps = (combined((sign, difference), (-1, size)) for sign in (1, -1))
-    return op("or", op("==", scaled, _ZERO), *(op(">=", written(combined((denominator(g), g))), _ZERO) for g in gaps))
+    return op("or", op("==", scaled, _ZERO), *(_not_negative(combined((denominator(g), g))) for g in gaps))
+
+
+def _not_negative(gap: Linear) -> Expr:
+    """Sums over one range can make up for a negative constant only if some term is positive. That needs no counter."""
+    folds = [part for part in gap if isinstance(part, Fold) and part.kind == "sum"]
+    ranges = {(written(linear(fold.low)), written(linear(fold.high))) for fold in folds}
+    if gap.get(ONE, 0) >= 0 or len(ranges) != 1 or len(folds) + 1 != len(gap):
+        return op(">=", written(gap), _ZERO)
+    term = combined(*((gap[fold], linear(substitute(fold.body, fold.variable, _J))) for fold in folds))
+    return Fold("any", _J.name, *ranges.pop(), op(">", written(term), _ZERO))
 
 
 def _has_fixed_range(fold: Fold) -> bool:

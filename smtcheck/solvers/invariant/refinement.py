@@ -30,6 +30,7 @@ LATEST_START = 64  # an argument for every n must take over by this length
 _CAPS = (7, 15, 31, 63)  # the last only for a constraint that counts
 _SHORTEST = (5, 9)
 _FIRST_READS = 8
+_MANY_STATES = 100_000  # from here on a wasted try costs more than a step that was not needed
 
 
 def first_shapes(statement: Statement, lengths: Lengths) -> Iterator[Shape]:
@@ -112,12 +113,17 @@ def _what_is_broken(latest: Abstraction, lengths: Lengths) -> Shape:
     if not wanted:
         return shape
     first_only = _most_words(latest.statement) == 2 and (shape.first_only or len(shape.omitted) == len(conditions))
-    return replace(shape, omitted=tuple(k for k in shape.omitted if k != wanted[0]), first_only=first_only)
+    shape = replace(shape, omitted=tuple(k for k in shape.omitted if k != wanted[0]), first_only=first_only)
+    return _with_drifting_sums(latest, lengths, shape) if latest.reachable.count() > _MANY_STATES else shape
 
 
 def _drifting_sums(latest: Abstraction, lengths: Lengths) -> Shape:
+    return _with_drifting_sums(latest, lengths, latest.shape)
+
+
+def _with_drifting_sums(latest: Abstraction, lengths: Lengths, shape: Shape) -> Shape:
     """A constraint often works by making a sum drift, which no profile shows. So follow the sum itself."""
-    shape, conditions = latest.shape, conditions_of(latest.statement.code)
+    conditions = conditions_of(latest.statement.code)
     if any(k not in shape.omitted and not condition.is_residue for k, condition in enumerate(conditions)):
         for agreement in latest.system.agreements:
             if _can_spare_its_profile(latest, lengths, _name(agreement)):
