@@ -23,13 +23,14 @@ from smtcheck.encoders.automaton.counters import Counters
 from smtcheck.encoders.automaton.machine import Machine
 from smtcheck.encoders.automaton.premises import Premises
 from smtcheck.encoders.automaton.readers import accepts
-from smtcheck.encoders.automaton.sequences import unfold_sequences
+from smtcheck.encoders.automaton.sequences import track_name, unfold_sequences
 from smtcheck.encoders.automaton.simplify import (
     has_part_to_fix,
     with_constants,
     with_outer_symbols_apart,
     with_sequences_compared_in_passing,
     with_short_folds_written_out,
+    with_windows_cut_off,
     within_the_word,
 )
 from smtcheck.encoders.automaton.strides import over_positions, reads_backwards
@@ -79,7 +80,8 @@ class Builder:
         expr = over_positions(with_constants(expr, None))
         self.system.wants_length |= has_part_to_fix(expr)
         fixed = with_constants(expr, self.shape.length) if self.shape.length else expr
-        return with_outer_symbols_apart(with_short_folds_written_out(with_constants(fixed, None)), self.code.alphabet)
+        expr = with_short_folds_written_out(with_constants(fixed, None))
+        return with_outer_symbols_apart(with_windows_cut_off(expr), self.code.alphabet)
 
     def _with_agreement_spelled_out(self, expr: Expr) -> Expr:
         if not isinstance(expr, Agree):
@@ -114,7 +116,7 @@ class Builder:
 
     def _read_from_track(self, sequence: DerivedSequence, word: str, index: Expr, modulus: int | None) -> Expr:
         """Of a sequence with many values, the track holds the remainders."""
-        formula, name = lower_on_word(self.code, sequence.value, word), f"{sequence.name}({word})"
+        formula, name = lower_on_word(self.code, sequence.value, word), track_name(sequence.name, word)
         is_backwards, values = reads_backwards(formula), self._ranges.sequence(sequence.name, inf, self._ranges.start)
         if values.count > _FEW_VALUES:
             if modulus is None:

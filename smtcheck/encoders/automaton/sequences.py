@@ -13,6 +13,10 @@ _SIZE_LIMIT = 20_000
 _INLINED_LIMIT = 1_000
 
 
+def track_name(sequence: str, word: str) -> str:
+    return f"{sequence}({word})"
+
+
 def unfold_sequences(code: Code, expr: Expr) -> Expr:
     """A sequence s[i] = s[i-1] + g(i) becomes a sum of g; one that never reads itself, its own formula.
 

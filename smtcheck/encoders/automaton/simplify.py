@@ -132,6 +132,35 @@ def _is_sliding_window(fold: Fold, moving: frozenset[str]) -> bool:
     return fold.kind != "sum" and is_plain and len(moving) == 1 and (width(fold.low, fold.high) or 0) > _NARROW
 
 
+def with_windows_cut_off(expr: Expr) -> Expr:
+    """Where `all` or `any` slides a wide window along the word, the window itself looks out for the last position.
+
+    Then i need not be compared with a position as far from n as the window is wide.
+    """
+    expr = map_children(expr, with_windows_cut_off)
+    if not isinstance(expr, Fold) or expr.kind == "sum" or free_names(expr.high) != {"n"} or expr.variable == "n":
+        return expr
+    variable, last, further = expr.variable, expr.high, [0]
+
+    def cut_off(body: Expr, idle: bool) -> Expr:
+        """Equal to the body up to `last`. If it has a window, it has the truth value `idle` after that."""
+        match body:
+            case Op("not", (operand,)):
+                return op("not", cut_off(operand, not idle))
+            case Op("if", (condition, then, Num(otherwise))) if bool(otherwise) == idle:
+                return op("if", condition, cut_off(then, idle), Num(otherwise))
+            case Fold(kind, inner, low, high, test) if (kind == "any") == idle and inner != "n":
+                moving = frozenset({variable}) & free_names(body)
+                if _is_sliding_window(body, moving) and linear(op("-", high, Name(variable))).keys() <= {ONE}:
+                    further[0] = (width(low, high) or 1) - 1
+                    beyond = op(">", Name(inner), _collected(substitute(high, variable, last)))
+                    return replace(body, body=op("if", beyond, Num(int(idle)), test))
+        return body
+
+    body = cut_off(expr.body, expr.kind == "all")
+    return replace(expr, high=_collected(op("+", last, Num(further[0]))), body=body) if further[0] else expr
+
+
 def _collected(expr: Expr) -> Expr:
     """With like terms collected in each part that is linear in names."""
     form = linear(expr)

@@ -92,13 +92,26 @@ class Listing:
             below = [[number | bit for bit, child in branches for number in below[child]] for branches in layer]
         return below[0] if below else []
 
-    def some(self, tries: int) -> list[int]:
-        """By random walks. There must be one."""
-        chance, found = Random(0), set()
-        for _ in range(tries):
-            number = node = 0
-            for layer in self._layers:
-                bit, node = layer[node][-chance.getrandbits(1)]
-                number |= bit
-            found.add(number)
-        return sorted(found)
+
+def some_of(diagram: BDDFunction, places: Sequence[tuple[int, int]], tries: int) -> list[int]:
+    """Some of the assignments that `Listing` has, by random walks. There must be one."""
+    chance, false, found = Random(0), diagram.manager.false(), set()
+    bits = {variable: 1 << place for variable, place in places}
+    everything = sum(bits.values())
+
+    @cache
+    def branches(node: BDDFunction) -> tuple[int, list[tuple[int, BDDFunction]]]:
+        if (variable := node.node_var()) is None:
+            return 0, []
+        bit, children = bits[variable], node.cofactors() or ()
+        return bit, [(value, child) for value, child in zip((bit, 0), children, strict=True) if child != false]
+
+    for _ in range(tries):
+        number, (bit, ways) = chance.getrandbits(everything.bit_length()) & everything, branches(diagram)
+        while ways:
+            value, child = ways[-chance.getrandbits(1)]
+            number = number & ~bit | value
+            bit, ways = branches(child)
+        found.add(number)
+    branches.cache_clear()
+    return sorted(found)

@@ -60,8 +60,9 @@ class _Separator:
             self._add([state | 1 << self._own + row for state, rows in tabulated.rows.items() for row in rows])
             self._unlisted &= ~tabulated.live
         self._complete = reachable.count(self._unlisted) <= _LISTED_WHOLE
-        listing = reachable.listing(self._unlisted)
-        self._add(listing.every() if self._complete else listing.some(_SAMPLE))
+        self._add(
+            reachable.listing(self._unlisted).every() if self._complete else reachable.some(self._unlisted, _SAMPLE)
+        )
 
     def _add(self, states: list[int]) -> None:
         width, held, new = len(self._registers), self._everything.bit_length(), (1 << len(states)) - 1
@@ -99,5 +100,5 @@ class _Separator:
         matches = self._unlisted & self._reachable.function(bits)
         if not matches.satisfiable():
             return False
-        self._add(self._reachable.listing(matches).some(_LEARNT_AT_ONCE))
+        self._add(self._reachable.some(matches, _LEARNT_AT_ONCE))
         return True

@@ -30,7 +30,7 @@ LATEST_START = 64  # an argument for every n must take over by this length
 _CAPS = (7, 15, 31, 63)  # the last only for a constraint that counts
 _SHORTEST = (5, 9)
 _FIRST_READS = 8
-_MANY_STATES = 100_000  # from here on a wasted try costs more than a step that was not needed
+_MANY_STATES = 50_000  # from here on a wasted try costs more than a step that was not needed
 
 
 def first_shapes(statement: Statement, lengths: Lengths) -> Iterator[Shape]:
