@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from smtcheck.algebra.moments import HERE, Moment, as_moment, as_polynomial, as_sums, offset
+from smtcheck.algebra.moments import HERE, Moment, always_holds, as_moment, as_polynomial, as_sums, offset
 from smtcheck.algebra.polynomial import LENGTH, POSITION, Polynomial, lift
 from smtcheck.errors import OutOfReachError
-from smtcheck.spec.syntax import Expr, Fold, Name, Num, free_names, map_children, op, substitute, walk
+from smtcheck.spec.syntax import Expr, Fold, Name, Num, Op, free_names, map_children, op, substitute, walk
 
 _NOT_CLOCKED = "it is neither linear in running sums, nor a sum of one polynomial in a single running sum"
 
@@ -40,9 +40,13 @@ def as_clocked_sum(difference: Expr) -> ClockedSum:
 
 def _side(fold: Fold, factor: Polynomial) -> tuple[Polynomial, Expr, int, int]:
     """g, the step of the running sum, and the positions 'first' to n + 'beyond' at which the counted sums end."""
+    low, high = offset(fold.low, lift(0)), offset(fold.high, LENGTH)
     running: set[tuple[Expr, int | None, int | None]] = set()
 
     def with_variable(node: Expr) -> Expr:
+        match node:
+            case Op("if", (test, then, _)) if always_holds(substitute(test, fold.variable, Name(HERE)), low):
+                return with_variable(then)
         if not isinstance(node, Fold):
             return map_children(node, with_variable)
         if node.kind != "sum" or not free_names(node.body) <= {node.variable, "n"}:
@@ -52,7 +56,6 @@ def _side(fold: Fold, factor: Polynomial) -> tuple[Polynomial, Expr, int, int]:
         return Name(HERE)
 
     body = with_variable(fold.body)
-    low, high = offset(fold.low, lift(0)), offset(fold.high, LENGTH)
     if len(running) != 1 or low is None or high is None or fold.variable in free_names(body):
         raise OutOfReachError(_NOT_CLOCKED)
     ((step, start, reach),) = running

@@ -180,6 +180,8 @@ def _combination(expr: Expr, first: int | None) -> _Combination:
             if top.keys() == {_ONE} and top[_ONE].degree == 1 and never_negative(top[_ONE], first):
                 return {_ONE: prod((top[_ONE] - j for j in range(k)), start=lift(Fraction(1, factorial(k))))}
         case Op("if", (condition, then, otherwise)):
+            if always_holds(condition, first):
+                return part(then)
             taken, skipped = op("!=", condition, Num(0)), op("not", condition)
             return _plus(_times({taken: lift(1)}, part(then)), _times({skipped: lift(1)}, part(otherwise)))
         case Fold("sum", variable, low, high, body) if free_names(body) <= {variable, "n"}:
@@ -189,6 +191,15 @@ def _combination(expr: Expr, first: int | None) -> _Combination:
                 if never_negative(end - start + 1, first):
                     return _plus({_ONE: summand.summed(start, end)}, {})
     return {expr: lift(1)}
+
+
+def always_holds(condition: Expr, first: int | None) -> bool:
+    """Whether it evidently does from `HERE` = `first` on. Each read of a sequence stands under a test like i >= 1."""
+    match condition:
+        case Op(">=", (left, right)):
+            gap = _combination(op("-", left, right), first)
+            return gap.keys() <= {_ONE} and never_negative(gap.get(_ONE, Polynomial()), first)
+    return False
 
 
 def never_negative(value: Polynomial, first: int | None) -> bool:

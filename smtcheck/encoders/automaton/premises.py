@@ -62,7 +62,8 @@ class Premises:
 
     def _rise(self, step: Expr) -> int:
         _require_local(step)
-        forms = self._compiler.value(step, live=True)
+        value, circuit = self._compiler.value(step, live=True), self._compiler.circuit
+        forms = [form for form, bit in value.items() if not circuit.is_never(bit)]
         if not all(form.is_number and form.constant >= 0 for form in forms):
             raise OutOfReachError("it is not linear in a running sum that may fall, or rise without bound")
         return max(form.constant for form in forms)
