@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 __all__ = [
+    "Discovered",
     "EvidenceError",
     "InputError",
     "OutOfReachError",
@@ -22,6 +23,7 @@ __all__ = [
     "assert_holds",
     "check",
     "decode",
+    "discover",
     "explain",
     "export",
     "load_spec",
@@ -38,6 +40,7 @@ if TYPE_CHECKING:
         assert_holds,
         check,
         decode,
+        discover,
         explain,
         export,
         load_spec,
@@ -53,10 +56,12 @@ if TYPE_CHECKING:
     from smtcheck.jobs.verification import Recheck, Verification
     from smtcheck.kernel.lrat import ProofSize
     from smtcheck.results import Result, Run, Witness
+    from smtcheck.solvers.discovery.outcome import Discovered
     from smtcheck.solvers.tightening import Tightened
     from smtcheck.spec.model import Spec
 else:
     _HOMES = {
+        "Discovered": "solvers.discovery.outcome",
         "EvidenceError": "errors",
         "InputError": "errors",
         "OutOfReachError": "errors",

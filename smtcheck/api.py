@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 from smtcheck.errors import EvidenceError, InputError, OutOfReachError
-from smtcheck.jobs.plan import DEFAULT_TIMEOUT, Lengths, Options, Plan, plan, read_lengths
+from smtcheck.jobs.plan import DEFAULT_TIMEOUT, DISCOVERY_SECONDS, Lengths, Options, Plan, plan, read_lengths
 from smtcheck.results import Run
 from smtcheck.spec import loader
 from smtcheck.spec.model import Claim, Redundancy, Spec
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from smtcheck.jobs.runner import Observer
     from smtcheck.jobs.verification import Verification
     from smtcheck.kernel.lrat import ProofSize
+    from smtcheck.solvers.discovery.outcome import Discovered
     from smtcheck.solvers.tightening import Tightened
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -292,6 +293,23 @@ def tighten(spec: SpecLike, *, n: Lengths = "all", seconds: float = 30.0) -> Tig
     from smtcheck.jobs.tightening import tighten_in_worker
 
     return tighten_in_worker(load_spec(spec), read_lengths(n), seconds)
+
+
+def discover(
+    spec: SpecLike,
+    *,
+    seconds: float = DISCOVERY_SECONDS,
+    jobs: int | None = None,
+    progress: Callable[[str], None] | None = None,
+    set: OverridesLike = None,
+) -> Discovered:
+    """Search for checks that make the spec's claims on its channel true for every n, with little redundancy.
+
+    After `seconds`, or on Ctrl-C, it returns the best so far. `progress` is called with each line of news.
+    """
+    from smtcheck.jobs import discovery
+
+    return discovery.discover(load_spec(spec, set=set), seconds, jobs, progress or (lambda line: None))
 
 
 def _integer(value: int, name: str) -> int:

@@ -7,6 +7,7 @@ import typer
 
 from smtcheck.cli.check import check
 from smtcheck.cli.decode import decode
+from smtcheck.cli.discover import discover
 from smtcheck.cli.documents import explain, export, list_specs, report
 from smtcheck.cli.size import size
 from smtcheck.cli.tighten import tighten
@@ -63,6 +64,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "export": export,
     "list": list_specs,
     "tighten": tighten,
+    "discover": discover,
     "size": size,
     "decode": decode,
 }

@@ -15,6 +15,7 @@ from smtcheck.spec.loader import select_claims
 from smtcheck.spec.model import Claim, Length, Spec
 
 DEFAULT_TIMEOUT = 600.0
+DISCOVERY_SECONDS = 100.0
 MOST_JOBS = 1024
 Lengths: TypeAlias = int | str | Iterable[int | str]
 

@@ -1,10 +1,10 @@
-"""Write a self-contained spec with the new moduli."""
+"""Write a self-contained spec with new checks, or new moduli."""
 
 import json
 from collections.abc import Mapping, Sequence
 
 from smtcheck.solvers.tightening.outcome import Saving
-from smtcheck.solvers.tightening.trial import written_modulus
+from smtcheck.solvers.tightening.trial import text_of, written_modulus
 from smtcheck.spec.lengths import format_lengths
 from smtcheck.spec.model import Channel, Check, Claim, Code, Definition, Error, Formula, Length, ListBound, Spec
 from smtcheck.spec.readers.definitions import needed_by
@@ -16,19 +16,27 @@ _Keys = Mapping[str, object]  # a key whose value is None is left out
 
 def tightened_text(spec: Spec, claims: Sequence[Claim], savings: Sequence[Saving]) -> str:
     """Only the claims that were proved with the new moduli are kept."""
-    code, lengths = spec.code, [saving.n for saving in savings]
+    checks = [_tightened(k, check, savings) for k, check in enumerate(spec.code.checks)]
+    title, origin = f"{spec.title or spec.name}, tightened", "Moduli found by smtcheck tighten"
+    return spec_text(spec, claims, checks, [saving.n for saving in savings], title, origin)
+
+
+def spec_text(
+    spec: Spec, claims: Sequence[Claim], checks: Sequence[_Keys], lengths: Sequence[Length], title: str, origin: str
+) -> str:
+    """`checks` has the keys of each of the spec's checks in turn, from `check_keys`."""
+    code = spec.code
     overrides = "".join(f", with {name} = {value}" for name, value in spec.overrides)
     top = {
         "format": 1,
-        "title": f"{spec.title or spec.name}, tightened",
-        "provenance": f"Moduli found by smtcheck tighten, starting from {spec.name}{overrides}.",
+        "title": title,
+        "provenance": f"{origin}, starting from {spec.name}{overrides}.",
         **({"symbols": code.symbols} if code.symbols else {"alphabet": code.alphabet}),
         "exclude_constant": code.exclude_constant,
         "defined_for": code.defined_for,
         "require": list(code.constraints) or None,
         "lengths": format_lengths(lengths),
     }
-    checks = [_check(k, check, savings) for k, check in enumerate(code.checks)]
     kept = [(check.written or check, keys) for check, keys in zip(code.checks, checks, strict=True) if keys]
     formulas = [code.defined_for, *code.constraints, *(sequence.value for sequence in code.sequences)]
     for check, keys in kept:
@@ -53,9 +61,9 @@ def _definition(definition: Definition) -> tuple[str, object]:
     return _toml(head), definition.body.tree if isinstance(definition.body.tree, Table) else definition.body
 
 
-def _check(k: int, check: Check, savings: Sequence[Saving]) -> _Keys:
-    """Nothing, if it is dropped. What was found at one length applies there only, so that the others stay as true."""
-    modulus, residue = written_modulus(check), check.residue and check.residue.text
+def _tightened(k: int, check: Check, savings: Sequence[Saving]) -> _Keys:
+    """What was found at one length applies there only, so that the others stay as true."""
+    modulus, residue = written_modulus(check), text_of(check.residue)
     changed = [saving for saving in savings if saving.checks[k].after != saving.checks[k].before]
     if savings[0].n == "all" or (modulus is None and len(savings) == 1):
         modulus = savings[0].checks[k].after
@@ -63,6 +71,11 @@ def _check(k: int, check: Check, savings: Sequence[Saving]) -> _Keys:
         modulus = "".join(f"{saving.checks[k].after} if n == {saving.n} else " for saving in changed) + modulus
         if check.written and residue:  # a modulus that reads the word does not reduce the residue
             residue = "".join(f"0 if n == {saving.n} else " for saving in changed) + residue
+    return check_keys(check, modulus, residue)
+
+
+def check_keys(check: Check, modulus: str | None, residue: str | None) -> _Keys:
+    """Nothing, if it is dropped."""
     own = check.written or check
     span = f"{own.low.text.strip()}..{own.high.text.strip()}"
     summed = {"value": own.term} if own.whole else {"term": own.term, "range": None if span == "1..n" else span}

@@ -1,6 +1,7 @@
 """What both searches share: claims under other moduli, and descent one modulus at a time."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 from itertools import permutations
@@ -16,8 +17,9 @@ from smtcheck.results import Result
 from smtcheck.solvers.decide import decide
 from smtcheck.solvers.invariant.details import bounds_on
 from smtcheck.solvers.invariant.engine import THOROUGH, best_abstraction
+from smtcheck.solvers.invariant.refinement import survivor_of
 from smtcheck.solvers.tightening.outcome import Saving
-from smtcheck.spec.model import Check, Claim, Code, Formula, Length
+from smtcheck.spec.model import Check, Claim, Code, Formula, Length, Word
 from smtcheck.spec.parser import parse_expression
 
 Modulus = TypeVar("Modulus")
@@ -25,9 +27,12 @@ _EVERY_ORDER_UP_TO = 4
 _HOLLOWEST_FIRST = ("vacuous", "trivial", "unchecked", "live")
 
 
+def text_of(formula: Formula | None) -> str | None:
+    return None if formula is None else formula.text
+
+
 def written_modulus(check: Check) -> str | None:
-    modulus = (check.written or check).modulus
-    return None if modulus is None else modulus.text
+    return text_of((check.written or check).modulus)
 
 
 def with_moduli(claim: Claim, moduli: Sequence[str | None]) -> Claim:
@@ -138,6 +143,10 @@ class Rules:
             self._abstractions = [best_abstraction(about_words(claim), lengths, THOROUGH) for claim in claims]
         except OutOfReachError:
             self._abstractions = []
+        # The automaton itself follows these checks. One with a prime modulus draws on the others that have it too.
+        checks = claims[0].statement.code.checks
+        implied = {checks[k].modulus for abstraction in self._abstractions for k, _ in abstraction.shape.implied}
+        self.built_in = {k for k, check in enumerate(checks) if check.modulus in implied}
 
     def close(self, moduli: Sequence[Polynomial | None], lengths: Lengths) -> bool:
         named = dict(zip(self._names, moduli, strict=True))
@@ -146,6 +155,14 @@ class Rules:
             if not abstraction.closes(lengths, facts):
                 return False
         return bool(self._abstractions)
+
+    def survivor(self, lengths: Lengths) -> tuple[Word, ...] | None:
+        """The shortest words that the rules let through, if there are any and they can be found."""
+        with suppress(OutOfReachError):
+            for abstraction in self._abstractions:
+                if not abstraction.closes(lengths):
+                    return tuple(survivor_of(abstraction.example(lengths), lengths).words.values()) or None
+        return None
 
     def thresholds(self, check: int, lengths: Lengths) -> set[Polynomial]:
         """The moduli at which the bound rule starts to work for some profile."""

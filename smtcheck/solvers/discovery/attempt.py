@@ -1,0 +1,172 @@
+"""Write a design as a spec, shrink its moduli, and have the kernel judge the very text that will be reported."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cache
+from itertools import count, islice
+from math import log2, prod
+from pathlib import Path
+from time import monotonic
+
+from smtcheck.algebra.lengths import Lengths
+from smtcheck.algebra.polynomial import Polynomial, lift
+from smtcheck.codes.membership import defined_lengths
+from smtcheck.counting.sizes import exact_sizes
+from smtcheck.errors import InputError, OutOfReachError
+from smtcheck.kernel.classes import class_factors
+from smtcheck.results import Result
+from smtcheck.solvers.decide import decide
+from smtcheck.solvers.discovery.families import Design, Sums
+from smtcheck.solvers.discovery.outcome import CodeSize, Discovered, DiscoveredCheck
+from smtcheck.solvers.discovery.sample import Crowd
+from smtcheck.solvers.discovery.signals import spelt
+from smtcheck.solvers.invariant.refinement import LATEST_START
+from smtcheck.solvers.tightening.moduli import SETTLED, Shrinking, Texts
+from smtcheck.solvers.tightening.rewrite import check_keys, spec_text
+from smtcheck.solvers.tightening.trial import failure, text_of, written_modulus
+from smtcheck.spec.loader import spec_from_text
+from smtcheck.spec.model import Check, Claim, Code, Formula, Spec
+from smtcheck.spec.model import Sequence as Defined
+from smtcheck.spec.parser import parse_expression
+
+_MOST_COUNTED = 2**18  # words
+_LONG = (64, 256)
+
+
+@dataclass(frozen=True)
+class Rejected:
+    reason: str
+    crowd: Crowd | None = None  # the words on which the proof failed
+
+
+def attempt(spec: Spec, claims: Sequence[Claim], design: Design, folder: Path, seconds: float) -> Discovered | Rejected:
+    deadline, kept, code = monotonic() + seconds, len(spec.code.checks), _with_design(spec.code, design)
+
+    @cache
+    def written(moduli: Texts) -> Spec:
+        own = [written_modulus(check) for check in spec.code.checks]
+        checks = [
+            check_keys(c, m, text_of(c.residue)) for c, m in zip(code.checks, (*own, *moduli[kept:]), strict=True)
+        ]
+        terms = " ".join(check.term.text for check, keys in zip(code.checks, checks, strict=True) if keys)
+        whole = replace(spec, code=replace(code, sequences=_needed(code.sequences, spec.code.sequences, terms)))
+        title = f"{spec.title or spec.name}, with checks for every n"
+        return spec_from_text(spec_text(whole, claims, checks, ["all"], title, "Checks found by smtcheck discover"))
+
+    generous = tuple(text_of(check.modulus) for check in code.checks)
+    shrinking = Shrinking(written(generous).claims, monotonic() + seconds / 2, kept)
+    if len(shrinking.start) < len(code.checks):  # a check of the spec's own has the modulus 1
+        raise InputError(f"{spec.name}: a check with the modulus 1 does nothing; remove it")
+    rules, hardest = shrinking.rules, Lengths(max(shrinking.least, LATEST_START), True)
+    if not rules.close(shrinking.start, hardest):
+        return Rejected("the argument for every n does not close", rules.survivor(hardest))
+    start = next(n for n in count(shrinking.least) if rules.close(shrinking.start, Lengths(n, True)))
+
+    def closes(moduli: Texts) -> bool:
+        trial = Shrinking(written(moduli).claims, deadline)
+        return trial.rules.close(trial.start, Lengths(start, True))
+
+    best = shrinking.texts(shrinking.best(closes if rules.built_in else lambda moduli: True, start))
+    for moduli in dict.fromkeys([best, generous]):
+        final = written(moduli)
+        results = [decide(claim, "all", "auto", folder, deadline - monotonic(), 1) for claim in final.claims]
+        if all(result.verdict == "proved" and result.evidence == "certificate" for result in results):
+            return _described(final, kept, results)
+    return Rejected(failure(next(result for result in results if result.evidence != "certificate")))
+
+
+def _with_design(code: Code, design: Design) -> Code:
+    taken = {part.name for parts in (code.checks, code.sequences, code.definitions) for part in parts}
+    names = (
+        name
+        for name in (letter + "_" * more for more in count() for letter in "fghkmpruvwyz")
+        if not any(old.lower().rstrip("0123456789") == name for old in taken)
+    )
+    checks, sequences = list(code.checks), list(code.sequences)
+    for sums in design:
+        name, signal, state = next(names), sums.signal, ""
+        if signal.machine:
+            state = name if signal.formula == "s" else next(names)
+            sequences.append(Defined(state, _formula(spelt(signal.machine, f"{state}[i-1]"))))
+        if signal.formula not in ("a", "s"):
+            sequences.append(Defined(name, _formula(spelt(signal.formula, f"{state}[i]"))))
+        checks += _checks(sums, name.upper(), "x[i]" if signal.formula == "a" else f"{name}[i]")
+    return replace(code, checks=tuple(checks), sequences=tuple(sequences))
+
+
+def _checks(sums: Sums, name: str, signal: str) -> Iterator[Check]:
+    """With moduli that are larger than any profile needs."""
+    end = f"n+{sums.signal.tail}".removesuffix("+0")
+    for k, power in enumerate(sums.weights.powers):
+        is_prime = k and sums.weights.kind == "prime"
+        weight = "" if k == 0 else "i * " if k == 1 else f"i^{k} * " if is_prime else f"binom(i, {k}) * "
+        modulus = f"next_prime({end})" if is_prime else f"32*({end})^{power}" if power else "31" if k else "64"
+        yield Check(f"{name}{k}", _formula(weight + signal), _formula("1"), _formula(end), _formula(modulus))
+
+
+def _formula(text: str) -> Formula:
+    return Formula(parse_expression(text), text)
+
+
+def _needed(sequences: Sequence[Defined], own: Sequence[Defined], terms: str) -> tuple[Defined, ...]:
+    """A new sequence goes with its last check."""
+    needed = []
+    for sequence in reversed(sequences[len(own) :]):
+        if f"{sequence.name}[" in terms:
+            needed.append(sequence)
+            terms += sequence.value.text
+    return (*own, *reversed(needed))
+
+
+def _described(spec: Spec, kept: int, results: Sequence[Result]) -> Discovered:
+    code = spec.code
+    checks = tuple(
+        DiscoveredCheck(
+            c.name,
+            c.term.text,
+            None if c.whole else f"{c.low.text}..{c.high.text}",
+            text_of(c.modulus),
+            k >= kept,
+        )
+        for k, c in enumerate(check.written or check for check in code.checks)
+    )
+    hollow = [r.substance for r in results if r.substance and r.substance.status in ("vacuous", "trivial")]
+    note = f"The pass is {hollow[0].status}: {hollow[0].note}." if hollow else ""
+    sequences = tuple((sequence.name, sequence.value.text) for sequence in code.sequences)
+    sizes = tuple(_sizes(code, max(claim.min_length for claim in spec.claims)))
+    return Discovered(spec.sources[0].text, *_growth(code), checks, sequences, sizes, note=note)
+
+
+def _classes(code: Code, lengths: Lengths) -> Polynomial:
+    bare = replace(code, constraints=(), checks=tuple(replace(check, residue=None) for check in code.checks))
+    return prod(class_factors(bare, lengths), start=lift(1))
+
+
+def _growth(code: Code) -> tuple[int | None, float | None]:
+    """Of the number of classes. Moduli that are no polynomials, such as primes, are measured at two long lengths."""
+    with suppress(OutOfReachError):
+        (_, power), coefficient = _classes(code, Lengths(SETTLED, True)).terms[-1]
+        return power, round(log2(coefficient), 2)
+    with suppress(OutOfReachError, InputError, StopIteration):
+        short, long = (next(defined_lengths(code, start)) for start in (1_000, 4_000))
+        low, high = (log2(int(_classes(code, Lengths(n, False)).constant or 1)) for n in (short, long))
+        power = round((high - low) / log2(long / short))
+        if power < log2(long) ** 2:
+            return power, round(high - power * log2(long), 1)
+    return None, None
+
+
+def _sizes(code: Code, least: int) -> Iterator[CodeSize]:
+    q = code.alphabet
+    longest = max(n for n in range(64) if q**n <= _MOST_COUNTED)
+    wanted = (longest // 2, longest * 3 // 4, longest, *_LONG)
+    for n in sorted({n for start in wanted for n in islice(defined_lengths(code, max(start, least)), 1)}):
+        largest = at_least = None
+        with suppress(OutOfReachError):
+            largest = exact_sizes(code, n).largest if n <= longest + 1 else None
+        with suppress(OutOfReachError):
+            classes = int(_classes(code, Lengths(n, False)).constant or 1)
+            at_least = None if code.is_constrained else -(-(q**n - q * code.exclude_constant) // classes)
+        if largest is not None or at_least is not None:
+            yield CodeSize(n, largest, at_least)
