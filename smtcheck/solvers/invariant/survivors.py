@@ -129,8 +129,7 @@ def _obstacle(monitor: Monitor, profile: Profile | None, lengths: Lengths) -> st
         return f"their totals differ by {abs(profile.total)}, at which the modulus of {names} can wrap"
     most = sum(bool(check.weight.degree_in_i) for check in facts.checks) - 1
     if profile.changes is None or profile.changes > most:
-        limit = f"{names} can handle {most}; a check of higher degree would help"
-        return f"too many sign changes: u changes sign at least {most + 1} time(s), and {limit}"
+        return f"too many sign changes: {names} can handle {most}, and u changes sign more often"
     wraps = []
     for congruence in facts.congruences:
         if congruence.weight.degree_in_i and not cannot_wrap(facts, congruence, profile, lengths):
