@@ -13,6 +13,7 @@ from smtcheck.algebra.ranges import Ranges
 from smtcheck.algebra.recurrences import as_line, formulas_behind
 from smtcheck.algebra.spans import Span
 from smtcheck.errors import OutOfReachError
+from smtcheck.spec.lowering import lower_on_word
 from smtcheck.spec.lowering.values import N
 from smtcheck.spec.model import Code
 from smtcheck.spec.syntax import Expr, Fold, Name, Num, Op, Symbol, free_names, map_children, op, substitute, walk
@@ -91,12 +92,24 @@ def reads_a_word(code: Code, expr: Expr) -> bool:
 
 
 def _one_sum(total: Expr, agreement: Agreement) -> Weighted:
+    total = _as_a_sum(agreement.code, total)
     if not isinstance(total, Fold) or total.kind != "sum":
         raise OutOfReachError("it is not a sum over positions")
     first, beyond = (_whole(as_polynomial(total.low)), _whole(as_polynomial(total.high) - LENGTH))
     term = _unreduced(_in_range(substitute(total.body, total.variable, Name(HERE)), first), agreement.modulus)
     weight, signal = _factored(agreement.code, _without_common_part(agreement.code, term))
     return Weighted(_of_no_word(weight), signal, first, beyond)
+
+
+def _as_a_sum(code: Code, total: Expr) -> Expr:
+    """Horner's scheme: if s[i] = c s[i-1] + g(i), then s[n] is the sum of c^(n-j) g(j)."""
+    if isinstance(total, Symbol) and total.index == N and (sequence := code.sequence(total.sequence or "")):
+        previous, j = replace(total, index=op("-", Name("i"), _ONE)), Name("#digit")
+        match lower_on_word(code, sequence.value, total.word):
+            case Op("+", (Op("*", (Num() as c, scaled) | (scaled, Num() as c)), g)) if scaled == previous:
+                if not any(isinstance(node, Symbol) and node.sequence for node in walk(g)):
+                    return Fold("sum", "#digit", _ONE, N, op("*", op("^", c, op("-", N, j)), substitute(g, "i", j)))
+    return total
 
 
 def _whole(value: Polynomial) -> int:

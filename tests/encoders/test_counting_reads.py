@@ -84,7 +84,7 @@ def test_random_channels(seeds):
 TRUE = {
     "two insertions": (VT, {"insertions": 2}, 2, 7),
     "two substitutions": ([("i * x[i]", "2*n")], {"substitutions": 2}, 2, 7),
-    "no code": ([], {"substitutions": 1}, 11, 12),
+    "no code": ([], {"substitutions": 1}, 8, 9),
 }
 
 

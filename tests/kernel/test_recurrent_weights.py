@@ -60,6 +60,17 @@ def test_words_that_agree_are_accepted(check, alphabet, lengths):
     agreeing_pairs_meet(implied, claim([check], sequence=SEQUENCES, alphabet=alphabet), lengths)
 
 
+@pytest.mark.parametrize("formula", ["2 * s[i-1] + x[i]", "s[i-1] * 3 + 2 * (x[i] != x[i-1])", "q * s[i-1] + x[i+1]"])
+def test_horners_scheme_is_a_weighted_sum(formula):
+    agreeing_pairs_meet(implied, claim([("s[n]", "2^n * 3^n", "1..1")], sequence={"s": formula}, alphabet=3), (2, 4))
+
+
+@pytest.mark.parametrize("formula", ["2 * s[i-2] + x[i]", "2 * s[i-1] + s[i-2] * x[i] + 1", "x[i] * s[i-1] + 1"])
+def test_other_recursions_on_the_word_are_refused(formula):
+    with pytest.raises(OutOfReachError):
+        condition_of(implied, claim([("s[n]", None, "1..1")], sequence={"s": formula}))
+
+
 @pytest.mark.parametrize(
     "formula",
     [
@@ -154,6 +165,7 @@ TRUE = {
     "steps back": claim(
         [("s[i] * x[i]", "s[n+1]")], {"insertions": 2}, sequence={"s": "1 + sum(s[i-j] for j in 1..2)"}
     ),
+    "Horner": claim([("s[n]", None, "1..1")], RISES, FALLS, sequence={"s": "2 * s[i-1] + x[i]"}, alphabet=3),
     "three deletions": weighed("t[i]", "t[n+1]", {"deletions": 3}),
     "three ternary deletions": weighed("v[i]", "v[n+1]", {"deletions": 3}, alphabet=3),
     "a negative coefficient": weighed("e[i]", "e[n+1]", {"deletions": 1}, alphabet=3),

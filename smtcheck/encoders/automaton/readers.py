@@ -18,6 +18,11 @@ def accepts(compiler: Compiler, reader: Reader) -> Bit:
     values = {form.constant: bit for form, bit in signal.items()}
     reading = circuit.both(tracks.up_to("n", reader.beyond), tracks.up_to(ORIGIN, reader.first - 1) ^ 1)
     states = sorted(reader.starts.union(*((source, target) for source, _, target in reader.moves)))
+    # States that can read the same values get nearby numbers, so that one clause of an invariant speaks of several.
+    readable = defaultdict(set)
+    for source, value, _ in reader.moves:
+        readable[source].add(value)
+    states.sort(key=lambda state: sorted(readable[state]))
     held, guessed = [], []
     for place in range(max(len(states) - 1, 0).bit_length()):
         held.append(machine.register(f"state, bit {place}", start=None))
