@@ -27,6 +27,7 @@ class Profile(NamedTuple):
     plateau: int | None = None  # u_j for every j from 3 to N - 1
     second: int | None = None  # u_2
     last: int | None = None  # u_N
+    area_sign: int | None = None  # the sum of the u_j is positive if this is 1, and negative if it is -1
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,8 @@ def profile_of(u: Sequence[int]) -> Profile:
     middle = set(u[2:-1])
     ends = (middle.pop(), u[1], u[-1]) if len(middle) == 1 else ()
     turns = _changes(list(accumulate(reversed(u))))
-    return Profile(_changes(u), max(map(abs, u)), u[0], sum(u), turns, sum(map(abs, u)), *ends)
+    profile = Profile(_changes(u), max(map(abs, u)), u[0], sum(u), turns, sum(map(abs, u)), *ends)
+    return profile._replace(area_sign=(sum(u) > 0) - (sum(u) < 0) or None)
 
 
 def _changes(values: Sequence[int]) -> int:

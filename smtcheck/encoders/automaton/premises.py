@@ -40,6 +40,16 @@ class _Premise:
         return self.written.shifted(self.written.lead)
 
 
+@dataclass(frozen=True)
+class _Plan:
+    """For one monitor, which follows the signal of the first premise."""
+
+    premises: list[_Premise]
+    facts: Facts
+    may_mirror: bool
+    mirrored: bool
+
+
 class Premises:
     def __init__(self, compiler: Compiler, counters: Counters, details: tuple[str, ...]) -> None:
         self._compiler, self._counters, self._details = compiler, counters, details
@@ -69,22 +79,29 @@ class Premises:
         return max(form.constant for form in forms)
 
     def monitors(self) -> list[Monitor]:
-        return [self._monitor(own) for own in self._signals.values()]
+        plans = [self._plan(own) for own in self._signals.values()]
+        # While mirroring is put off for a signal, so is any mirrored monitor whose premises it has taken in.
+        taken = [premise for plan in plans if plan.may_mirror and not plan.mirrored for premise in plan.premises]
+        return [self._monitor(plan) for plan in plans if not (plan.mirrored and all(p in taken for p in plan.premises))]
 
-    def _monitor(self, own: list[_Premise]) -> Monitor:
+    def _plan(self, own: list[_Premise]) -> _Plan:
         """The premises share a range and, up to its sign, a signal."""
         words, base = own[0].words, own[0].moment
         others = (p for group in self._signals.values() if group is not own for p in group if p.words == words)
         premises = own + [premise for premise in others if self._also_weighs(premise, base)]
         stride = self._counters.counter(signal_of(self._compiler, base), prefix=False).stride
         facts = _facts(premises, stride, mirrored=False)
-        details = details_among(self._details, facts)
         # Mirroring costs many states, and gains nothing if a check on the total makes that zero.
         may_mirror = _counts_from_the_right(premises, base)
-        mirrored = may_mirror and (MIRROR in details or all(c.weight.degree_in_i for c in facts.congruences))
-        facts = _facts(premises, stride, mirrored)
-        monitor = Recorder(self._compiler, self._counters, base, mirrored).monitor(words, facts, details)
-        return replace(monitor, moment=own[0].written, may_mirror=may_mirror)
+        is_put_off = MIRROR not in details_among(self._details, facts)
+        mirrored = may_mirror and not (is_put_off and any(not c.weight.degree_in_i for c in facts.congruences))
+        return _Plan(premises, _facts(premises, stride, mirrored), may_mirror, mirrored)
+
+    def _monitor(self, plan: _Plan) -> Monitor:
+        first, details = plan.premises[0], details_among(self._details, plan.facts)
+        recorder = Recorder(self._compiler, self._counters, first.moment, plan.mirrored)
+        monitor = recorder.monitor(first.words, plan.facts, details)
+        return replace(monitor, moment=first.written, may_mirror=plan.may_mirror)
 
     def _also_weighs(self, premise: _Premise, base: Moment) -> bool:
         """Whether its weight evidently gives the same sum on the signal and range of `base`."""
@@ -129,7 +146,7 @@ def _counts_from_the_right(premises: list[_Premise], base: Moment) -> bool:
     linear = (weight for weight in varying if weight.degree_in_i == 1)
     return any(weight.at(i=base.first - 1) for weight in varying) and (
         not any(weight.at(i=past_the_end) for weight in varying)
-        or any(_LONG.sign(weight.coefficient(1) * weight.at(i=past_the_end - 1)) < 0 for weight in linear)
+        or any(_LONG.sign(weight.coefficient(1) * weight.at(i=past_the_end - 2)) < 0 for weight in linear)
     )
 
 

@@ -16,10 +16,16 @@ from smtcheck.encoders.automaton.values import Value
 from smtcheck.spec.syntax import Name, Num, op
 
 # The optional parts of a profile, in the order in which the search adds them, each with the fields that it records.
-DETAILS = {"running sum": ("area", "turns"), "mass": ("mass",), "ends": ("plateau", "second", "last")}
+DETAILS = {
+    "drift": ("area_sign",),
+    "running sum": ("area", "turns"),
+    "mass": ("mass",),
+    "ends": ("plateau", "second", "last"),
+}
 MIRROR = "mirror"  # one more choice: count positions from the right wherever that may help
 # A detail is given up if a running sum of u, its mass, or a value at its ends passes these. More would cost states.
 LARGEST_AREA, LARGEST_MASS, LARGEST_AT_ENDS = 2, 6, 2
+_LARGEST_DRIFT = 4
 
 _State = tuple[int, ...]
 _Letter = TypeVar("_Letter")
@@ -92,6 +98,7 @@ class Recorder:
         # A known area is as good as one more check.
         changes = _changes_within(self._machine, u, varying - 1 + ("running sum" in details))
         makers: dict[str, Callable[[], list[Tests]]] = {
+            "drift": lambda: self._drift(_numbers(u)),
             "running sum": lambda: self._running_sum(_numbers(u), max(varying - 2, 0)),
             "mass": lambda: self._mass(_numbers(u)),
             "ends": lambda: self._ends(_numbers(u)),
@@ -115,6 +122,10 @@ class Recorder:
         left, right = (short_of_the_end, low - 1) if self._mirrored else (low - 1, short_of_the_end)
         past_the_left = self._tracks.up_to(ORIGIN, self._moment.first + left - 1) ^ 1
         return self._circuit.both(past_the_left, self._tracks.up_to("n", self._moment.beyond - right))
+
+    def _drift(self, u: Tests) -> list[Tests]:
+        ends = self._follow("drift", (0, 0), u, self._between(1, 0), drift_after)
+        return [{s: self._circuit.any(bit for end, bit in ends.items() if sign_shown(end) == s) for s in (1, -1)}]
 
     def _running_sum(self, u: Tests, most_turns: int) -> list[Tests]:
         """If u sums to zero, its running sums from the two ends differ only in sign, so either end will do."""
@@ -195,6 +206,20 @@ class Recorder:
 
     def _at_most(self, tests: Tests, limits: range) -> Tests:
         return {most: self._circuit.any(bit for k, bit in tests.items() if k <= most) for most in limits}
+
+
+def drift_after(state: _State, value: int) -> _State | None:
+    """Add the value to a sum that is k if the state is (k, 0), at least k if it is (k, 1), and at most k if (k, -1)."""
+    k, side = state[0] + value, state[1]
+    if abs(k) <= _LARGEST_DRIFT:
+        return k, side
+    sign = 1 if k > 0 else -1
+    return None if side == -sign else (sign * _LARGEST_DRIFT, sign)
+
+
+def sign_shown(state: _State) -> int | None:
+    k, side = state
+    return (1 if k > 0 else -1) if k and k * side >= 0 else None
 
 
 def _numbers(value: Value) -> Tests:

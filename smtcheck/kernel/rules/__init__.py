@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from smtcheck.algebra.facts import Facts, Profile, Reason
 from smtcheck.algebra.lengths import Lengths
-from smtcheck.kernel.rules import clock, exact, moment, one_sign, summing_again, total
+from smtcheck.kernel.rules import area, clock, exact, moment, one_sign, summing_again, total
 
 __all__ = ["RULES", "excludes"]
 
@@ -18,6 +18,7 @@ RULES: dict[str, Callable[[Facts, Profile, Lengths], Reason | None]] = {
     "moment": moment.excludes,
     "summing again": summing_again.excludes,
     "clock": clock.excludes,
+    "area": area.excludes,
     "exact": exact.excludes,
 }
 

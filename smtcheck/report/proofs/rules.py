@@ -130,5 +130,8 @@ PROFILE_RULES = {
     "moment": Rule(_moment, (_MOMENT_RULE,)),
     "summing again": Rule(_summing_again, (_MOMENT_RULE,)),
     "clock": Rule(_clock, (_LEVELS, _MOMENT_RULE)),
+    "area": Rule(
+        lambda words, case: words.vanishing(case) + words.say("But then $∑ {u}_j = 0$, by " + words.cited(case) + ".")
+    ),
     "exact": Rule(_known_difference),
 }

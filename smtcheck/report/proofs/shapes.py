@@ -14,7 +14,7 @@ from smtcheck.kernel.rules import RULES
 
 # The parts of a profile. Swapping the two words negates u, which keeps the limits and negates the values.
 LIMITS = ("changes", "peak", "turns", "mass")
-VALUES = ("total", "area", "second", "plateau", "last")
+VALUES = ("total", "area", "second", "plateau", "last", "area_sign")
 
 
 @dataclass(frozen=True)

@@ -112,6 +112,9 @@ class Wording:
         return joined(parts, ", ", " and ") or self.say("any ${u}$")
 
     def _values(self, case: Case) -> Text:
+        if "area_sign" in case.known:
+            rest = case.without("area_sign")
+            return joined([self._values(rest) if rest.known else (), self.say("$∑ {u}_j ≠ 0$")], ", ")
         last = self.polynomial(LENGTH + case.facts.extra)
         u, values = Notation().name(self.letter), sorted(case.values)
         names = [math(_VALUES[name], u=u, last=last) for name in case.known]

@@ -18,6 +18,8 @@ from smtcheck.encoders.automaton.profiles import (
     Monitor,
     detail_name,
     details_among,
+    drift_after,
+    sign_shown,
 )
 from smtcheck.errors import InputError
 from smtcheck.kernel.rules import bound, clock, excludes
@@ -31,6 +33,7 @@ def helpful_details(
 ) -> tuple[str, ...]:
     """The fewest further details with which some monitor would show an excluded profile. Empty if none would do."""
     seen = [(m, u) for m in monitors if m.changes_within and any(u := u_of(m, words))]
+    seen.sort(key=lambda pair: sum(map(abs, pair[1])))  # a small u is the likeliest to stay small in longer words
     for count, (monitor, u) in product(range(1, len(DETAILS) + 1), seen):
         own = details_among(recorded, monitor.facts)
         if not excludes(monitor.facts, _as_recorded(monitor, u, own), lengths):
@@ -74,7 +77,11 @@ def _plain(expr: Expr) -> Expr:
 
 def _as_recorded(monitor: Monitor, u: list[int], details: Iterable[str]) -> Profile:
     profile, as_read = profile_of(u), u if monitor.mirrored else u[::-1]
+    drift: tuple[int, ...] | None = (0, 0)
+    for value in as_read:
+        drift = drift and drift_after(drift, value)
     is_given_up = {
+        "drift": drift is None or sign_shown(drift) is None,
         "running sum": max(map(abs, accumulate(as_read))) > LARGEST_AREA,
         "mass": sum(map(abs, u)) > LARGEST_MASS,
         "ends": max(map(abs, u[1:]), default=0) > LARGEST_AT_ENDS,
