@@ -28,7 +28,7 @@ def answer(question: Question, options: Options, folder: Path, cores: int) -> An
 
         # The worker is stopped at the timeout, and the reason would be lost with it.
         seconds = min(_ADVICE_SECONDS, (options.timeout - result.seconds) / 4)
-        result = replace(result, reason="\n".join([result.reason, *advice(question.claim, seconds)]))
+        result = replace(result, reason="\n".join([result.reason or "", *advice(question.claim, seconds)]))
     return Answer(result, file_digests(folder, result.files))
 
 

@@ -17,11 +17,13 @@ from smtcheck.solvers.discovery.attempt import Rejected, attempt
 from smtcheck.solvers.discovery.families import Design, cost_of, design_text
 from smtcheck.solvers.discovery.outcome import Discovered, redundancy_text
 from smtcheck.solvers.discovery.search import Search
+from smtcheck.solvers.invariant.engine import THOROUGH
 from smtcheck.spec.model import Claim, ListBound, Spec
 
 Progress = Callable[[str], None]
 _MEGABYTES = 1_500  # for each worker
 _MOST_WORKERS, _MOST_EFFORT = 8, 1_000
+_PATIENCE = 5  # seconds for an automaton, once some code is in hand
 _SILENCE = 10  # seconds between reports
 
 
@@ -58,7 +60,8 @@ class _Run:
     ) -> None:
         self._spec, self._claims, self._workers, self._scratch = spec, claims, workers, scratch
         self._started, self._deadline, self._progress = monotonic(), monotonic() + seconds, progress
-        self._search = Search(claims, effort=min(max(seconds / DISCOVERY_SECONDS, 1), _MOST_EFFORT))
+        self._effort = min(max(seconds / DISCOVERY_SECONDS, 1), _MOST_EFFORT)
+        self._search = Search(claims, self._effort)
         self._pending: dict[Worker, Design] = {}
         self._best: Discovered | None = None
         self._best_cost: int | None = None
@@ -91,8 +94,9 @@ class _Run:
 
     def _submit(self, worker: Worker, design: Design) -> None:
         self._say(f"trying {design_text(design)}")
+        patience = THOROUGH if self._best is None else _PATIENCE * self._effort
         self._pending[worker], left = design, self._deadline - monotonic()
-        worker.submit(attempt, self._spec, self._claims, design, Path(self._scratch), left, seconds=left + 1)
+        worker.submit(attempt, self._spec, self._claims, design, Path(self._scratch), left, patience, seconds=left + 1)
 
     def _poll(self) -> None:
         for worker in list(self._pending):

@@ -44,6 +44,7 @@ def test_there_is_no_advice_without_time_or_without_surviving_words(seconds):
     assert advice(list_claim([("i * x[i]", "n + 1" if seconds else 10**9 + 1)]), seconds) == []
 
 
+@pytest.mark.thorough
 def test_check_prints_the_advice(tmp_path):
     spec = tmp_path / "late.toml"
     spec.write_text(

@@ -15,18 +15,22 @@ from smtcheck.codes.membership import defined_lengths
 from smtcheck.counting.sizes import exact_sizes
 from smtcheck.errors import InputError, OutOfReachError
 from smtcheck.kernel.classes import class_factors
+from smtcheck.kernel.witness import about_words
 from smtcheck.results import Result
 from smtcheck.solvers.decide import decide
 from smtcheck.solvers.discovery.families import Design, Sums
 from smtcheck.solvers.discovery.outcome import CodeSize, Discovered, DiscoveredCheck
 from smtcheck.solvers.discovery.sample import Crowd
+from smtcheck.solvers.discovery.screen import separates
 from smtcheck.solvers.discovery.signals import spelt
-from smtcheck.solvers.invariant.refinement import LATEST_START
+from smtcheck.solvers.invariant.engine import refinements
+from smtcheck.solvers.invariant.refinement import LATEST_START, first_shapes, survivor_of
+from smtcheck.solvers.stretch import replays
 from smtcheck.solvers.tightening.moduli import SETTLED, Shrinking, Texts
 from smtcheck.solvers.tightening.rewrite import check_keys, spec_text
 from smtcheck.solvers.tightening.trial import failure, text_of, written_modulus
 from smtcheck.spec.loader import spec_from_text
-from smtcheck.spec.model import Check, Claim, Code, Formula, Spec
+from smtcheck.spec.model import Check, Claim, Code, Formula, ListBound, Spec
 from smtcheck.spec.model import Sequence as Defined
 from smtcheck.spec.parser import parse_expression
 
@@ -40,7 +44,13 @@ class Rejected:
     crowd: Crowd | None = None  # the words on which the proof failed
 
 
-def attempt(spec: Spec, claims: Sequence[Claim], design: Design, folder: Path, seconds: float) -> Discovered | Rejected:
+def attempt(
+    spec: Spec, claims: Sequence[Claim], design: Design, folder: Path, seconds: float, patience: float
+) -> Discovered | Rejected:
+    """`patience` is the processor time that one automaton may take."""
+    spec = replace(
+        spec, code=replace(spec.code, checks=tuple(c for c in spec.code.checks if written_modulus(c) != "1"))
+    )
     deadline, kept, code = monotonic() + seconds, len(spec.code.checks), _with_design(spec.code, design)
 
     @cache
@@ -55,25 +65,42 @@ def attempt(spec: Spec, claims: Sequence[Claim], design: Design, folder: Path, s
         return spec_from_text(spec_text(whole, claims, checks, ["all"], title, "Checks found by smtcheck discover"))
 
     generous = tuple(text_of(check.modulus) for check in code.checks)
-    shrinking = Shrinking(written(generous).claims, monotonic() + seconds / 2, kept)
-    if len(shrinking.start) < len(code.checks):  # a check of the spec's own has the modulus 1
-        raise InputError(f"{spec.name}: a check with the modulus 1 does nothing; remove it")
-    rules, hardest = shrinking.rules, Lengths(max(shrinking.least, LATEST_START), True)
-    if not rules.close(shrinking.start, hardest):
-        return Rejected("the argument for every n does not close", rules.survivor(hardest))
-    start = next(n for n in count(shrinking.least) if rules.close(shrinking.start, Lengths(n, True)))
-
-    def closes(moduli: Texts) -> bool:
-        trial = Shrinking(written(moduli).claims, deadline)
-        return trial.rules.close(trial.start, Lengths(start, True))
-
-    best = shrinking.texts(shrinking.best(closes if rules.built_in else lambda moduli: True, start))
+    for claim in written(generous).claims:
+        if rejected := _obstacle(claim, design, trusts_the_screen=not kept, seconds=patience):
+            return rejected
+    shrinking = Shrinking(written(generous).claims, (monotonic() + deadline) / 2, kept)
+    starts = (
+        n for n in range(shrinking.least, LATEST_START) if shrinking.rules.close(shrinking.start, Lengths(n, True))
+    )
+    best = shrinking.texts(shrinking.best(lambda moduli: True, next(starts, LATEST_START)))
     for moduli in dict.fromkeys([best, generous]):
         final = written(moduli)
         results = [decide(claim, "all", "auto", folder, deadline - monotonic(), 1) for claim in final.claims]
         if all(result.verdict == "proved" and result.evidence == "certificate" for result in results):
             return _described(final, kept, results)
     return Rejected(failure(next(result for result in results if result.evidence != "certificate")))
+
+
+def _obstacle(claim: Claim, design: Design, trusts_the_screen: bool, seconds: float) -> Rejected | None:
+    """Refine the automaton as the engine does, but not once words survive that the design is known not to separate."""
+    statement, hardest = about_words(claim), Lengths(max(claim.min_length, LATEST_START), True)
+    assert isinstance(statement, ListBound)
+    rejected = Rejected("the argument for every n does not close")
+    try:
+        for abstraction in refinements(statement, next(first_shapes(statement, hardest)), hardest, seconds):
+            if abstraction.closes(hardest):
+                return None
+            survivor = survivor_of(abstraction.example(hardest), hardest)
+            if len(crowd := tuple(survivor.words.values())) > statement.size and crowd[0]:
+                rejected = Rejected(f"the argument cannot rule out some words of length {len(crowd[0])}", crowd)
+                is_real = survivor.candidate is not None and replays(statement, survivor.candidate)
+                if is_real or (
+                    trusts_the_screen and not survivor.unmet and not separates(design, crowd, statement.code.alphabet)
+                ):
+                    break
+    except OutOfReachError as cause:
+        return replace(rejected, reason=str(cause))
+    return rejected
 
 
 def _with_design(code: Code, design: Design) -> Code:

@@ -3,13 +3,15 @@
 Comparing the sums themselves would not do: short words differ in them by accident.
 """
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
 from smtcheck.encoders.automaton.profiles import LARGEST_AREA, LARGEST_MASS
-from smtcheck.solvers.discovery.families import Weights
+from smtcheck.solvers.discovery.families import Design, Weights
 from smtcheck.solvers.discovery.signals import Signal
+from smtcheck.spec.model import Word
 from smtcheck.vectors.columns import Column
 
 _LARGEST_PEAK = 30
@@ -21,6 +23,15 @@ def suffix_sums(signal: Signal, words: Column, q: int) -> Column:
     """A row for each position, from the right, and a column for each word. The difference of two columns is u."""
     values = signal.values(words, q)
     return np.cumsum(values[::-1], axis=0, dtype=np.int8 if len(values) * int(abs(values).max()) < 64 else np.int16)
+
+
+def separates(design: Design, crowd: Sequence[Word], q: int) -> bool:
+    words, (first, second) = np.array(crowd, np.int8).T, np.triu_indices(len(crowd), 1)
+    tables = ((suffix_sums(sums.signal, words, q), sums) for sums in design)
+    return any(
+        Profiles(u[:, first] - u[:, second], sums.signal.is_local).separated_by(sums.weights).any()
+        for u, sums in tables
+    )
 
 
 class Profiles:

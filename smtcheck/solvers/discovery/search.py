@@ -12,7 +12,7 @@ import numpy as np
 
 from smtcheck.solvers.discovery.families import Design, Family, Sums, families
 from smtcheck.solvers.discovery.sample import Crowd, Sample, long_sample, short_samples
-from smtcheck.solvers.discovery.screen import Profiles, suffix_sums
+from smtcheck.solvers.discovery.screen import Profiles, separates, suffix_sums
 from smtcheck.solvers.discovery.signals import Signal
 from smtcheck.spec.model import Claim
 from smtcheck.vectors.columns import Column
@@ -66,7 +66,7 @@ class Search:
         table.failures += 1
         self._running.pop(table, None)
         self._crowds += [crowd] if crowd else []
-        if not crowd or table.of(self._crowds)[list(map(table.options.index, design)), -1].any():
+        if not crowd or separates(design, crowd, self._q):
             self._given_up.add(frozenset(sums for sums in design if sums.weights.degree))
 
     def hardest(self) -> tuple[Crowd, bool] | None:
@@ -154,9 +154,8 @@ class _Table:
 
     def __init__(self, family: Family, q: int) -> None:
         self.family, self._q = family, q
-        self.cost = self.failures = (
-            0  # the family has no more designs below that cost, and so many of its proofs failed
-        )
+        self.cost = 0  # the family has no more designs below this
+        self.failures = 0  # of proofs
         self.options = [Sums(signal, weights) for weights in family.weights for signal in family.signals]
         self.costs = np.array([sum(sums.weights.powers) for sums in self.options])
         self.degrees = np.array([sums.weights.degree for sums in self.options])

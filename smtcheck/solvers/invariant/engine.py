@@ -54,7 +54,7 @@ def best_abstraction(
     for first in first_shapes(statement, lengths):
         finest = None
         try:
-            for finest in _refinements(statement, first, hardest, seconds):
+            for finest in refinements(statement, first, hardest, seconds):
                 if finest.closes(hardest) or (until_refuted and _refutes(finest, lengths)):
                     return finest
         except OutOfReachError as cause:
@@ -104,7 +104,7 @@ def _start_onwards(abstraction: Abstraction) -> int | None:
     return next(n for n in range(limits.MIN_LENGTH, LATEST_START + 1) if abstraction.closes(Lengths(n, True)))
 
 
-def _refinements(statement: Statement, shape: Shape, lengths: Lengths, seconds: float) -> Iterator[Abstraction]:
+def refinements(statement: Statement, shape: Shape, lengths: Lengths, seconds: float) -> Iterator[Abstraction]:
     yield (latest := _first_that_fits(statement, shape, seconds))
     while following := finer(latest.example(lengths), lengths):
         yield (latest := explore(statement, following, seconds))

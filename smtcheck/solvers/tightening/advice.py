@@ -1,4 +1,4 @@
-"""What to change when a claim stays open at `all`. A change is named only after the changed claim has been certified."""
+"""What to change when a claim stays open at `all`. A change is named only once the changed claim is certified."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -9,17 +9,18 @@ from tempfile import TemporaryDirectory
 from smtcheck.algebra.lengths import Lengths
 from smtcheck.allowance import OutOfTimeError, allowance, check_time, time_left
 from smtcheck.errors import InputError, OutOfReachError
+from smtcheck.kernel.witness import about_words
 from smtcheck.solvers.decide import decide
 from smtcheck.solvers.invariant.engine import QUICK, best_abstraction
 from smtcheck.solvers.invariant.refinement import LATEST_START
-from smtcheck.solvers.tightening.every_length import _candidates, _polynomial, _text
-from smtcheck.solvers.tightening.trial import Rules, with_moduli, written_modulus
+from smtcheck.solvers.tightening.moduli import SETTLED, candidate_moduli
+from smtcheck.solvers.tightening.trial import Rules, modulus_text, polynomial_modulus, with_moduli, written_modulus
 from smtcheck.spec.model import Check, Claim, Formula, ListBound
 from smtcheck.spec.parser import parse_expression
 from smtcheck.spec.printing import expression_text
 from smtcheck.spec.syntax import Name, op
 
-_SCREENED_FROM = (2, 12, LATEST_START)  # a modulus that serves from a later length on may be simpler
+_SCREENED_FROM = (2, SETTLED, LATEST_START)  # a modulus that serves from a later length on may be simpler
 _SUCCEEDS = "The argument would succeed at every length"
 _DISCOVER = "`smtcheck discover SPEC` searches more widely for checks to add."
 
@@ -70,10 +71,12 @@ def _formula(text: str) -> Formula:
 
 
 def _repair(claim: Claim, bound: ListBound, more: tuple[Check, ...]) -> list[str]:
-    """The changes that do with these further checks, if any do. Each modulus is kept, or else made just large enough."""
+    """The changes that suffice with these further checks, if any. A modulus is kept, or made just large enough."""
     code, count = replace(bound.code, checks=bound.code.checks + more), len(bound.code.checks)
-    own = [_polynomial(code, check) for check in code.checks]
-    exact = tuple(c if m is None or c.residue else replace(c, modulus=None) for c, m in zip(code.checks, own, strict=True))
+    own = [polynomial_modulus(code, check) for check in code.checks]
+    exact = tuple(
+        c if m is None or c.residue else replace(c, modulus=None) for c, m in zip(code.checks, own, strict=True)
+    )
     if not _closes(widest := replace(claim, statement=replace(bound, code=replace(code, checks=exact)))):
         return []
     rules = Rules([widest], Lengths(claim.min_length, True))
@@ -83,9 +86,9 @@ def _repair(claim: Claim, bound: ListBound, more: tuple[Check, ...]) -> list[str
         if not rules.close(moduli := list(start), lengths) and lengths != _long(claim):
             continue
         for k in free:
-            options = [own[k]] * (k < count) + _candidates(rules.thresholds(k, lengths))
+            options = [own[k]] * (k < count) + candidate_moduli(rules.thresholds(k, lengths))
             moduli[k] = next((m for m in options if rules.close([*moduli[:k], m, *moduli[k + 1 :]], lengths)), None)
-        if _is_certified(with_moduli(widest, texts := [_text(modulus) for modulus in moduli])):
+        if _is_certified(with_moduli(widest, texts := [modulus_text(modulus) for modulus in moduli])):
             changed = (k for k in free if (texts[k] != "1" if k >= count else moduli[k] != own[k]))
             return [_change(code.checks[k], texts[k], is_new=k >= count) for k in changed]
     return []
@@ -95,13 +98,14 @@ def _change(check: Check, modulus: str | None, is_new: bool) -> str:
     if is_new:
         summed = f"the sum of {check.term.text} over i = {check.low.text}..{check.high.text}"
         return f"a further check, {summed}" + (f" modulo {modulus}" if modulus else "")
-    return f"{f'the modulus {modulus}' if modulus else 'no modulus'} for {check.name} in place of {written_modulus(check)}"
+    new = f"the modulus {modulus}" if modulus else "no modulus"
+    return f"{new} for {check.name} in place of {written_modulus(check)}"
 
 
 def _closes(claim: Claim) -> bool:
     check_time()
     try:
-        return best_abstraction(claim.statement, Lengths(claim.min_length, True), QUICK).closes(_long(claim))
+        return best_abstraction(about_words(claim), Lengths(claim.min_length, True), QUICK).closes(_long(claim))
     except OutOfReachError:
         return False
 

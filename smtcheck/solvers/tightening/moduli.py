@@ -4,17 +4,22 @@ from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache, partial
 from itertools import groupby
-from math import lcm, prod
+from math import prod
 from time import monotonic
 
 from smtcheck.algebra.lengths import Lengths
-from smtcheck.algebra.moments import as_polynomial
 from smtcheck.algebra.polynomial import LENGTH, Polynomial, lift
-from smtcheck.errors import OutOfReachError
-from smtcheck.solvers.tightening.trial import Rules, descend, orders, text_of, written_modulus
+from smtcheck.solvers.tightening.trial import (
+    Rules,
+    descend,
+    modulus_text,
+    orders,
+    polynomial_modulus,
+    text_of,
+    written_modulus,
+)
 from smtcheck.spec import limits
-from smtcheck.spec.lowering import lower_on_word
-from smtcheck.spec.model import Check, Claim, Code
+from smtcheck.spec.model import Claim
 
 SETTLED = 12  # from this length on, the ends of a word no longer get in each other's way
 LARGEST_CONSTANT = 32
@@ -29,7 +34,7 @@ class Shrinking:
     def __init__(self, claims: Sequence[Claim], deadline: float, kept: int = 0) -> None:
         self._code, self._deadline, self._kept = claims[0].statement.code, deadline, kept
         self.least = min(claim.min_length for claim in claims)
-        self.start = tuple(_polynomial(self._code, check) for check in self._code.checks)
+        self.start = tuple(polynomial_modulus(self._code, check) for check in self._code.checks)
         self.rules = Rules(claims, Lengths(self.least, True))
         self.tried = 0
 
@@ -42,9 +47,9 @@ class Shrinking:
     def by_the_rules(self, *starts: int) -> list[Moduli]:
         """Smaller moduli with which the rules close from one of these lengths on, best first. Nothing is proved."""
         found: set[Moduli] = set()
-        free = [k for k in range(self._kept, len(self.start)) if k not in self.rules.built_in]
+        free = range(self._kept, len(self.start))
         for lengths in (Lengths(max(self.least, start), True) for start in starts):
-            candidates = {k: _candidates(self.rules.thresholds(k, lengths)) for k in free}
+            candidates = {k: candidate_moduli(self.rules.thresholds(k, lengths)) for k in free}
             works = cache(partial(self.rules.close, lengths=lengths))
             smaller = partial(self._smaller, candidates, works)
             for order in orders(len(free)):
@@ -59,12 +64,13 @@ class Shrinking:
         if now is None and written_modulus(self._code.checks[k]):  # it is no polynomial, so only 1 is surely smaller
             yield lift(1)
             return
+
         # What fails while the others are as large as at the start cannot work later, and that answer is shared.
         def may_work(modulus: Polynomial) -> bool:
-            return works((*self.start[:k], modulus, *self.start[k + 1 :]))
+            return monotonic() < self._deadline and works((*self.start[:k], modulus, *self.start[k + 1 :]))
 
         for degree, moduli in groupby(among[k], lambda modulus: modulus.degree):
-            if may_work(LENGTH**degree * _AMPLE):
+            if degree == 0 if k in self.rules.built_in else may_work(LENGTH**degree * _AMPLE):
                 yield from (m for m in moduli if (now is None or _growth(m) < _growth(now)) and may_work(m))
 
     def best(self, accepts: Callable[[Texts], bool], *starts: int) -> Moduli:
@@ -79,23 +85,14 @@ class Shrinking:
             return (lift(k) for k in range(1, stop) if monotonic() < self._deadline)
 
         best = next(filter(works, self.by_the_rules(*starts)), self.start)
-        # Where the proof does not rest on the arithmetic rules alone, each candidate needs a machine of its own.
-        closes = self.rules.close(self.start, Lengths(max(self.least, SETTLED), True))
-        others = [k for k in range(self._kept, len(best)) if not closes or k in self.rules.built_in]
-        before = works.cache_info().currsize
-        best = descend(best, others[::-1], constants, works)
-        self.tried += works.cache_info().currsize - before
+        if not self.rules.close(self.start, Lengths(max(self.least, SETTLED), True)):
+            # The proof does not rest on the automaton alone, so each candidate gets a proof of its own.
+            best = descend(best, range(self._kept, len(best))[::-1], constants, works)
+            self.tried += works.cache_info().currsize
         return best
 
 
-def _polynomial(code: Code, check: Check) -> Polynomial | None:
-    try:
-        return as_polynomial(lower_on_word(code, check.modulus, "x")) if check.modulus else None
-    except OutOfReachError:
-        return None
-
-
-def _candidates(thresholds: set[Polynomial]) -> list[Polynomial]:
+def candidate_moduli(thresholds: set[Polynomial]) -> list[Polynomial]:
     # A threshold without its negative terms is a little larger, and may survive the short lengths where it fails.
     rounded = {Polynomial.of(term for term in threshold.terms if term[1] > 0) for threshold in thresholds}
     every = thresholds | rounded | {lift(k) for k in range(1, LARGEST_CONSTANT + 1)}
@@ -114,10 +111,3 @@ def product_of(moduli: Moduli) -> Polynomial:
 
 def _cost(moduli: Moduli) -> tuple[int, tuple[int, list[Fraction]], str]:
     return moduli.count(None), _growth(product_of(moduli)), repr(moduli)
-
-
-def modulus_text(modulus: Polynomial | None) -> str | None:
-    if modulus is None:
-        return None
-    denominator = lcm(*(coefficient.denominator for _, coefficient in modulus.terms))
-    return str(modulus) if denominator == 1 else f"({modulus * denominator})/{denominator}"

@@ -1,25 +1,27 @@
 """What both searches share: claims under other moduli, and descent one modulus at a time."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 from itertools import permutations
+from math import lcm
 from pathlib import Path
 from typing import TypeVar
 
 from smtcheck.algebra.lengths import Lengths
+from smtcheck.algebra.moments import as_polynomial
 from smtcheck.algebra.polynomial import Polynomial
 from smtcheck.counting.sizes import exact_sizes
 from smtcheck.errors import OutOfReachError
 from smtcheck.kernel.witness import about_words
 from smtcheck.results import Result
 from smtcheck.solvers.decide import decide
+from smtcheck.solvers.invariant.abstraction import explore
 from smtcheck.solvers.invariant.details import bounds_on
-from smtcheck.solvers.invariant.engine import THOROUGH, best_abstraction
-from smtcheck.solvers.invariant.refinement import survivor_of
+from smtcheck.solvers.invariant.engine import QUICK, THOROUGH, best_abstraction
 from smtcheck.solvers.tightening.outcome import Saving
-from smtcheck.spec.model import Check, Claim, Code, Formula, Length, Word
+from smtcheck.spec.lowering import lower_on_word
+from smtcheck.spec.model import Check, Claim, Code, Formula, Length
 from smtcheck.spec.parser import parse_expression
 
 Modulus = TypeVar("Modulus")
@@ -134,35 +136,51 @@ def descend(
             return current
 
 
+def polynomial_modulus(code: Code, check: Check) -> Polynomial | None:
+    try:
+        return as_polynomial(lower_on_word(code, check.modulus, "x")) if check.modulus else None
+    except OutOfReachError:
+        return None
+
+
+def modulus_text(modulus: Polynomial | None) -> str | None:
+    if modulus is None:
+        return None
+    denominator = lcm(*(coefficient.denominator for _, coefficient in modulus.terms))
+    return str(modulus) if denominator == 1 else f"({modulus * denominator})/{denominator}"
+
+
 class Rules:
-    """The invariant's verdict on other moduli. The automaton does not depend on them, so this is quick."""
+    """The invariant's verdict on other moduli. This is quick, since the automaton depends on few of them, if any."""
 
     def __init__(self, claims: Sequence[Claim], lengths: Lengths) -> None:
-        self._names = [check.name for check in claims[0].statement.code.checks]
+        code = claims[0].statement.code
+        self._claims, self._names = claims, [check.name for check in code.checks]
+        self._own = [polynomial_modulus(code, check) for check in code.checks]
         try:
             self._abstractions = [best_abstraction(about_words(claim), lengths, THOROUGH) for claim in claims]
         except OutOfReachError:
             self._abstractions = []
         # The automaton itself follows these checks. One with a prime modulus draws on the others that have it too.
-        checks = claims[0].statement.code.checks
-        implied = {checks[k].modulus for abstraction in self._abstractions for k, _ in abstraction.shape.implied}
-        self.built_in = {k for k, check in enumerate(checks) if check.modulus in implied}
+        implied = {code.checks[k].modulus for abstraction in self._abstractions for k, _ in abstraction.shape.implied}
+        self.built_in = {k for k, check in enumerate(code.checks) if check.modulus in implied}
 
     def close(self, moduli: Sequence[Polynomial | None], lengths: Lengths) -> bool:
         named = dict(zip(self._names, moduli, strict=True))
-        for abstraction in self._abstractions:
+        changed = [
+            modulus_text(new) if k in self.built_in and new != (own and lengths.fix(own)) else None
+            for k, (new, own) in enumerate(zip(moduli, self._own, strict=True))
+        ]
+        for claim, abstraction in zip(self._claims, self._abstractions, strict=False):
+            try:
+                if any(changed):
+                    abstraction = explore(about_words(with_moduli(claim, changed)), abstraction.shape, QUICK)
+            except OutOfReachError:
+                return False
             facts = [monitor.facts.with_moduli(named) for monitor in abstraction.system.monitors]
             if not abstraction.closes(lengths, facts):
                 return False
         return bool(self._abstractions)
-
-    def survivor(self, lengths: Lengths) -> tuple[Word, ...] | None:
-        """The shortest words that the rules let through, if there are any and they can be found."""
-        with suppress(OutOfReachError):
-            for abstraction in self._abstractions:
-                if not abstraction.closes(lengths):
-                    return tuple(survivor_of(abstraction.example(lengths), lengths).words.values()) or None
-        return None
 
     def thresholds(self, check: int, lengths: Lengths) -> set[Polynomial]:
         """The moduli at which the bound rule starts to work for some profile."""
