@@ -5,7 +5,6 @@ import resource
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
-from random import Random
 
 from oxidd.bdd import BDDFunction, BDDManager
 
@@ -67,8 +66,9 @@ class Listing:
     """The assignments that satisfy a diagram, as numbers. `places` has each variable, in order, with its bit."""
 
     def __init__(self, diagram: BDDFunction, places: Sequence[tuple[int, int]]) -> None:
+        self.places = [place for _, place in places]
         # By variable and node: the variable's possible values, each with its node in the next layer.
-        self._layers: list[list[list[tuple[int, int]]]] = []
+        self.layers: list[list[list[tuple[int, int]]]] = []
         nodes, false, held = [diagram], diagram.manager.false(), 0
         for variable, place in places:
             check_time()
@@ -81,37 +81,13 @@ class Listing:
                 if low != false:
                     branches.append((0, following.setdefault(low, len(following))))
                 layer.append(branches)
-            self._layers.append(layer)
+            self.layers.append(layer)
             nodes = list(following)
 
     def every(self) -> list[int]:
         below = [[0]]
-        for layer in reversed(self._layers):
+        for layer in reversed(self.layers):
             check_time()
             check_room(2 * sum(map(len, below)))
             below = [[number | bit for bit, child in branches for number in below[child]] for branches in layer]
         return below[0] if below else []
-
-
-def some_of(diagram: BDDFunction, places: Sequence[tuple[int, int]], tries: int) -> list[int]:
-    """Some of the assignments that `Listing` has, by random walks. There must be one."""
-    chance, false, found = Random(0), diagram.manager.false(), set()
-    bits = {variable: 1 << place for variable, place in places}
-    everything = sum(bits.values())
-
-    @cache
-    def branches(node: BDDFunction) -> tuple[int, list[tuple[int, BDDFunction]]]:
-        if (variable := node.node_var()) is None:
-            return 0, []
-        bit, children = bits[variable], node.cofactors() or ()
-        return bit, [(value, child) for value, child in zip((bit, 0), children, strict=True) if child != false]
-
-    for _ in range(tries):
-        number, (bit, ways) = chance.getrandbits(everything.bit_length()) & everything, branches(diagram)
-        while ways:
-            value, child = ways[-chance.getrandbits(1)]
-            number = number & ~bit | value
-            bit, ways = branches(child)
-        found.add(number)
-    branches.cache_clear()
-    return sorted(found)

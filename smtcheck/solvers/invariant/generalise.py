@@ -5,19 +5,16 @@ instead: take a state that survives, or leads to a forbidden one. It is unreacha
 already set it apart from every reachable state. Forbid that pattern, and repeat.
 """
 
-from collections import defaultdict
-
 from pysat.solvers import Solver
 
 from smtcheck.allowance import check_time
 from smtcheck.encoders.automaton.obligations import Clauses, Exclusions, spelled
 from smtcheck.encoders.automaton.system import System
 from smtcheck.solvers.invariant.reachability import Reachable
+from smtcheck.solvers.invariant.separate import Layered, Listed
 from smtcheck.solvers.invariant.tabulate import Tabulated
 
-_LISTED_WHOLE = 400_000  # states; beyond that a sample stands in, and the diagram corrects it
-_SAMPLE = 20_000
-_LEARNT_AT_ONCE = 50
+_MOST_LISTED = 200_000  # states; beyond that it pays to load compiled code, which works on the diagram
 
 
 def forbidden_patterns(
@@ -48,57 +45,20 @@ def forbidden_patterns(
 
 
 class _Separator:
-    """Holds reachable states as bit masks: for each literal, which of the states agree with it."""
+    """Finds a pattern that an unreachable state matches, and no reachable one."""
 
     def __init__(self, system: System, reachable: Reachable, tabulated: Tabulated | None) -> None:
-        self._reachable, self._registers = reachable, list(system.machine.next)
-        self._everything = 0
-        self._agreeing: dict[int, int] = defaultdict(int)
-        self._own = len(self._registers) - (len(tabulated.table.moves) if tabulated else 0)
-        self._unlisted = reachable.states
+        width, states, listed = len(system.machine.next), reachable.states, []
+        self._own = width - (len(tabulated.table.moves) if tabulated else 0)
         if tabulated:
-            self._add([state | 1 << self._own + row for state, rows in tabulated.rows.items() for row in rows])
-            self._unlisted &= ~tabulated.live
-        self._complete = reachable.count(self._unlisted) <= _LISTED_WHOLE
-        self._add(
-            reachable.listing(self._unlisted).every() if self._complete else reachable.some(self._unlisted, _SAMPLE)
-        )
-
-    def _add(self, states: list[int]) -> None:
-        width, held, new = len(self._registers), self._everything.bit_length(), (1 << len(states)) - 1
-        rows = "".join(format(state, f"0{width}b") for state in states)
-        self._everything |= new << held
-        for k in range(1, width + 1):
-            true = int(rows[width - k :: width] or "0", 2)
-            self._agreeing[k] |= true << held
-            self._agreeing[-k] |= (true ^ new) << held
+            listed = [state | 1 << self._own + row for state, rows in tabulated.rows.items() for row in rows]
+            states &= ~tabulated.live
+        listing, is_large = reachable.listing(states), reachable.count(states) > _MOST_LISTED
+        self._layered = Layered(listing) if is_large else None
+        self._listed = Listed(listed if is_large else listed + listing.every(), width)
 
     def pattern(self, state: list[int]) -> list[int]:
-        # Most registers record that something has happened. Patterns that keep the true ones say more.
         # The invariant only ever says that the table is in some row, so patterns only say that it is not.
-        state = [k for k in state[self._own :] if k < 0] + sorted(state[: self._own], key=lambda k: k > 0)
-        while True:
-            pattern = self._shrunk(state)
-            if self._complete or not self._learn_a_match(pattern):
-                return pattern
-
-    def _shrunk(self, state: list[int]) -> list[int]:
-        rest = [self._everything]
-        for literal in reversed(state):
-            rest.append(rest[-1] & self._agreeing[literal])
-        if rest.pop():
-            raise AssertionError("a reachable state leads to a survivor")
-        pattern, matching = [], self._everything
-        for literal in state:
-            if matching & rest.pop():
-                pattern.append(literal)
-                matching &= self._agreeing[literal]
-        return pattern
-
-    def _learn_a_match(self, pattern: list[int]) -> bool:
-        bits = (self._registers[abs(k) - 1] ^ (k < 0) for k in pattern if abs(k) <= self._own)
-        matches = self._unlisted & self._reachable.function(bits)
-        if not matches.satisfiable():
-            return False
-        self._add(self._reachable.some(matches, _LEARNT_AT_ONCE))
-        return True
+        rows = [literal for literal in state[self._own :] if literal < 0]
+        pattern = self._listed.pattern(rows + sorted(state[: self._own], key=lambda literal: literal > 0))
+        return self._layered.pattern(state, pattern) if self._layered else pattern

@@ -8,7 +8,7 @@ from oxidd.util import BooleanOperator
 
 from smtcheck.encoders.automaton.circuit import Bit
 from smtcheck.encoders.automaton.machine import Machine
-from smtcheck.solvers.invariant.diagrams import Listing, some_of, store
+from smtcheck.solvers.invariant.diagrams import Listing, store
 
 _CLUSTER_NODES = 1_500
 _Schedule = list[tuple[BDDFunction, BDDFunction]]  # pieces of a relation, each with the variables that it finishes
@@ -138,9 +138,6 @@ class Reachable:
     def listing(self, states: BDDFunction) -> Listing:
         """A state is a number, with bit k for register k."""
         return Listing(states, self._places)
-
-    def some(self, states: BDDFunction, tries: int) -> list[int]:
-        return some_of(states, self._places, tries)
 
     def count(self, states: BDDFunction | None = None) -> int:
         variables = self._store.manager.num_vars()
