@@ -107,7 +107,7 @@ def common_recurrence(code: Code, *exprs: Expr) -> tuple[Recurrence, tuple[Terms
 def is_never_negative(code: Code, expr: Expr, name: str = HERE, first: int = 0) -> bool:
     """True only if the expression is not negative, for any value of its one name from `first` on."""
     try:
-        recurrence, (terms,) = common_recurrence(code, substitute(expr, name, op("+", Name(HERE), Num(first))))
+        recurrence, (terms,) = common_recurrence(code, _counted(expr, name, first))
     except OutOfReachError:
         return False
     return recurrence.never_negative(terms)
@@ -116,10 +116,17 @@ def is_never_negative(code: Code, expr: Expr, name: str = HERE, first: int = 0) 
 def is_multiple(code: Code, expr: Expr, divisor: int, name: str, first: int) -> bool:
     """Likewise, true only if the divisor divides it."""
     try:
-        _, (terms,) = common_recurrence(code, substitute(expr, name, op("+", Name(HERE), Num(first))))
+        _, (terms,) = common_recurrence(code, _counted(expr, name, first))
     except OutOfReachError:
         return False
     return not any(term % divisor for term in terms)
+
+
+def _counted(expr: Expr, name: str, first: int) -> Expr:
+    """With `HERE` counting 0, 1, 2, ... as the name runs from `first`."""
+    if free_names(expr) - {name}:
+        raise OutOfReachError("it has more than one name")
+    return substitute(expr, name, op("+", Name(HERE), Num(first)))
 
 
 def combination(vectors: Sequence[Sequence[int | Fraction]], target: Sequence[int | Fraction]) -> list[Fraction] | None:

@@ -67,6 +67,15 @@ def test_a_claim_that_fails_late_is_not_proved(weight, flips, n, tmp_path):
     assert proved_from(false, tmp_path) is None
 
 
+@pytest.mark.parametrize("n", [17, 32, 41])
+def test_halves_in_a_weight_are_not_rounded(n, tmp_path):
+    """Each half is -1, or -1/2 at the last position of a long word. There the weight is 0."""
+    half = f"(-1 - (i < n or i < {n})) * (x[i] + x[i]) / 2"
+    false = claim([(f"next_prime(i) * ({half} + (x[i] + x[i]) + {half})",)], FALLS, says=DETECTS)
+    assert first_undetected(false, 1) == n
+    assert proved_from(false, tmp_path) is None
+
+
 def test_weights_that_only_just_increase_are_enough(tmp_path):
     rising, level = (claim([(f"f[i+{k}] * x[i]",)], DELETION, sequence=SEQUENCES) for k in (1, 0))
     assert is_certified(rising, tmp_path)

@@ -17,7 +17,7 @@ from weighted_checks import (
 )
 
 from smtcheck.algebra.moments import HERE
-from smtcheck.algebra.recurrences import Recurrence, common_recurrence
+from smtcheck.algebra.recurrences import Recurrence, common_recurrence, is_multiple, is_never_negative
 from smtcheck.codes.checksums import word_scope
 from smtcheck.errors import OutOfReachError
 from smtcheck.kernel.implications.recurrence import implied
@@ -120,6 +120,13 @@ def test_a_sequence_that_is_called_never_negative_is_so():
             assert min(recurrence.extended(terms, 150)) >= 0
     assert found > 100
     assert not Recurrence((2, -1)).never_negative((1000, 999))
+
+
+def test_the_position_is_not_taken_for_the_length():
+    code, n = claim([("x[i]",)]).statement.code, Name("n")
+    for other, holds in ((n, True), (Name(HERE), False)):
+        assert is_never_negative(code, op("-", n, other), "n", 2) == holds
+        assert is_multiple(code, op("+", n, other), 2, "n", 2) == holds
 
 
 @pytest.mark.parametrize(("weight", "modulus"), [("i", "n + 1"), ("i^2", None), ("2^i", "n^3"), ("3^i", "2^n")])
