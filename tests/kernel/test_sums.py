@@ -84,6 +84,12 @@ def test_a_true_step_is_proved_for_every_length(name, tmp_path):
     assert oracle.holds(TRUE[name].statement, 2)
 
 
+def test_the_least_modulus_that_is_accepted_is_enough(tmp_path):
+    least, smaller = (step("gap == 0", [WITHIN_ONE, "agree(x, y)"], modulus=m) for m in ("n + 1", "n"))
+    assert (proved_from(least, tmp_path), proved_from(smaller, tmp_path)) == (2, None)
+    assert all(oracle.holds(least.statement, n) for n in (3, 4, 5))
+
+
 NEARLY_TRUE = {
     "strict": step("mass(0) < n", [WITHIN_ONE]),
     "first term unknown": step("2 * mass(1) <= n^2 + n - 2", [WITHIN_ONE]),

@@ -7,8 +7,11 @@ from random import Random
 import pytest
 from list_claims import answer, list_claim
 from oracle import holds
+from weighted_checks import claim, proved_from, rule, search_finds_nothing
 
 from smtcheck.algebra.lengths import Lengths
+from smtcheck.codes.channel import ball
+from smtcheck.codes.checksums import residues
 from smtcheck.encoders.automaton.tables import Table, accepted_crowd
 from smtcheck.errors import EvidenceError
 from smtcheck.kernel.invariant import check_invariant, read_invariant
@@ -101,10 +104,37 @@ def test_a_first_length_does_not_spare_the_rules(tmp_path):
 @pytest.mark.parametrize(("modulus", "size"), [(8, 2), (16, 2), (8, 3)])
 def test_a_list_that_overflows_late_is_not_proved(modulus, size, tmp_path):
     """A zero word with one symbol 1 has the position of that symbol as its sum."""
-    claim, first_failure = list_claim([("i * x[i]", modulus)], size=size), modulus * size
-    assert answer(claim, modulus - 1, tmp_path, "invariant").verdict == "proved"
-    assert answer(claim, first_failure, tmp_path, "invariant").verdict != "proved"
-    assert not best_abstraction(claim.statement, ONWARDS, 10).closes(Lengths(64, True))
+    late, first_failure = list_claim([("i * x[i]", modulus)], size=size), modulus * size
+    assert answer(late, modulus - 1, tmp_path, "invariant").verdict == "proved"
+    assert answer(late, first_failure, tmp_path, "invariant").verdict != "proved"
+    assert not best_abstraction(late.statement, ONWARDS, 10).closes(Lengths(64, True))
+
+
+@pytest.mark.parametrize(("times", "modulus", "n"), [(1, 8, 17), ("0..1", 16, 32), (1, 20, 41)])
+def test_a_list_that_first_fails_at_a_known_length_is_not_proved(times, modulus, n, tmp_path):
+    """The words of a list differ in the position that fell, or 0 for none. Three that are congruent need n symbols."""
+    false = claim([("i * x[i]", modulus)], rule("1 -> 0", times), says={"list_size": 2})
+    bound = false.statement
+    words = [tuple(int(i == n - k * modulus) for i in range(1, n + 1)) for k in range(3)]
+    assert len({residues(bound.code, word) for word in words}) == 1
+    assert all((0,) * n in ball(word, bound.channels, bound.code) for word in words)
+    assert proved_from(false, tmp_path) is None
+    assert not best_abstraction(bound, Lengths(n, False), 10).closes(Lengths(n, False))
+
+
+def test_the_least_modulus_that_is_accepted_is_enough(tmp_path):
+    least, smaller = paper("n"), paper("n - 1")
+    name = answer(least, "all", tmp_path).certificate["onwards"]["file"]
+    assert read_invariant(least.statement, name, tmp_path).table
+    assert search_finds_nothing(least, (3, 5, 8, 11), tmp_path)
+    assert not best_abstraction(smaller.statement, ONWARDS, 10).closes(Lengths(64, True))
+
+
+def test_a_table_for_a_code_with_no_lengths_is_rejected(proved):
+    table = {"moves": [[[0, 0, 0, 0]]], "accepting": []}
+    nowhere = list_claim([], size=2, head='defined_for = "n < 2"').statement
+    with pytest.raises(EvidenceError, match="cannot spell"):
+        check_invariant(nowhere, ONWARDS, *edited(proved, lambda d: d.update(excluded=[], table=table)))
 
 
 @pytest.mark.parametrize(

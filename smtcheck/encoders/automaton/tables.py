@@ -48,7 +48,7 @@ def rejected_by(table: Table, system: System) -> System:
     rows = [machine.register(f"row {row}", FALSE if row else TRUE) for row in range(len(table.moves))]
     for source, moves in zip(rows, table.moves, strict=True):
         for column, target in moves.items():
-            if any(number >> len(bits) for bits, number in zip(parts, column, strict=True)):
+            if len(column) != len(parts) or any(k >> len(bits) for bits, k in zip(parts, column, strict=True)):
                 raise OutOfReachError("the table has a column that the words cannot spell")
             arrivals[target].append(circuit.both(source, circuit.all(map(circuit.spells, parts, column))))
     machine.next.update((bit, circuit.any(arrivals[row])) for row, bit in enumerate(rows))
