@@ -241,7 +241,7 @@ def _is_exact(code: Code, dividend: Expr, spans: list[Span], known: Known) -> bo
     with suppress(OutOfReachError):
         if divides_exactly(substitute(dividend, name, Name(HERE)), modulus, None if first == -inf else int(first)):
             return True
-    only = "n" if name == HERE else name
+    only = name if name in free_names(dividend) else "n"
     if (start := known.get(Name(only), ANYTHING).low) > -inf and is_multiple(code, dividend, modulus, only, int(start)):
         return True
     # A sum of products depends only on its factors' residues, so try them all.

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -55,7 +55,9 @@ def best_abstraction(
         finest = None
         try:
             for finest in refinements(statement, first, hardest, seconds):
-                if finest.closes(hardest) or (until_refuted and _refutes(finest, lengths)):
+                if finest.closes(hardest):
+                    return _without_needless_details(finest, hardest, seconds)
+                if until_refuted and _refutes(finest, lengths):
                     return finest
         except OutOfReachError as cause:
             failure = cause
@@ -65,6 +67,16 @@ def best_abstraction(
         assert failure is not None
         raise failure
     return best
+
+
+def _without_needless_details(closed: Abstraction, lengths: Lengths, seconds: float) -> Abstraction:
+    """A later detail may do the work of an earlier one, which would make the certificate many times larger."""
+    for detail in closed.shape.details[:-1]:
+        fewer = replace(closed.shape, details=tuple(kept for kept in closed.shape.details if kept != detail))
+        with suppress(OutOfReachError):
+            if (coarser := explore(closed.statement, fewer, seconds)).closes(lengths):
+                closed = coarser
+    return closed
 
 
 def _refutes(abstraction: Abstraction, lengths: Lengths) -> bool:
