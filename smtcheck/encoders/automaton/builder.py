@@ -26,6 +26,7 @@ from smtcheck.encoders.automaton.readers import accepts
 from smtcheck.encoders.automaton.sequences import track_name, unfold_sequences
 from smtcheck.encoders.automaton.simplify import (
     has_part_to_fix,
+    reads_words,
     with_constants,
     with_outer_symbols_apart,
     with_sequences_compared_in_passing,
@@ -182,7 +183,7 @@ class Builder:
         """A weighted sum is a multiple of the modulus or, without one, zero."""
         if any(isinstance(node, Symbol) and node.sequence for node in walk(difference)):
             as_moment(difference)  # or else the tracks would cost states for nothing
-            difference = self._with_tracks(difference)
+            difference = _unpadded(self._with_tracks(difference), words)
         self.premises.add(name, words, difference, modulus)
 
     def _agreement(self, number: int, first: str, second: str) -> Agreement:
@@ -218,7 +219,15 @@ class Builder:
         with suppress(OutOfReachError):
             return as_polynomial(agreement.modulus)
         self.system.wants_length = True
-        if (n := self.shape.length) is not None:
+        if (n := self.shape.length) is not None and not reads_words(agreement.modulus):
             with suppress(InputError):
                 return lift(evaluate(agreement.modulus, {"n": n, "#n": n}))
         raise OutOfReachError("its modulus is not a polynomial in n")
+
+
+def _unpadded(expr: Expr, words: tuple[str, ...]) -> Expr:
+    """A moment takes a symbol at n + 1 to be 0, which a track need not be. A `min` hides where it is read."""
+    expr = map_children(expr, lambda child: _unpadded(child, words))
+    if isinstance(expr, Symbol) and expr.word not in words:
+        return replace(expr, index=op("min", expr.index, expr.index))
+    return expr
