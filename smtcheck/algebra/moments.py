@@ -27,16 +27,20 @@ class Moment:
     first: int
     beyond: int
 
-    def on_range_of(self, other: "Moment") -> "Moment":
-        """The same sum on the other's range, if the terms that come or go are evidently zero; or else this."""
+    def on_range_of(self, other: "Moment", words: tuple[str, ...]) -> "Moment":
+        """The same sum on the other's range, if the terms that come or go are evidently zero; or else this.
+
+        Only the `words` are 0 outside 1..n. The track of a sequence is read like a word, but need not be.
+        """
         left, right = range(*sorted((self.first, other.first))), range(*sorted((self.beyond, other.beyond)))
         if len(left) + len(right) > _NEARBY:
             return self
         ends: list[Expr] = [*map(Num, left), *(op("+", Name("n"), Num(k + 1)) for k in right)]
-        return replace(self, first=other.first, beyond=other.beyond) if all(map(self._vanishes_at, ends)) else self
+        is_same = all(self._vanishes_at(end, words) for end in ends)
+        return replace(self, first=other.first, beyond=other.beyond) if is_same else self
 
-    def _vanishes_at(self, position: Expr) -> bool:
-        signal = _without_padding(substitute(self.signal, HERE, position))
+    def _vanishes_at(self, position: Expr, words: tuple[str, ...]) -> bool:
+        signal = _without_padding(substitute(self.signal, HERE, position), words)
         return not self.weight.at(i=as_polynomial(position)) or not _combination(signal, None)
 
     @property
@@ -54,13 +58,13 @@ def shifted(signal: Expr, by: int) -> Expr:
     return substitute(signal, HERE, op("+", Name(HERE), Num(by))) if by else signal
 
 
-def _without_padding(expr: Expr) -> Expr:
-    """With 0 for each symbol that lies before position 1 or after position n."""
-    if isinstance(expr, Symbol) and not expr.sequence:
+def _without_padding(expr: Expr, words: tuple[str, ...]) -> Expr:
+    """With 0 for each symbol of these words that lies before position 1 or after position n."""
+    if isinstance(expr, Symbol) and expr.word in words and not expr.sequence:
         place, past_the_end = offset(expr.index, lift(0)), offset(expr.index, LENGTH)
         if (place is not None and place < 1) or (past_the_end is not None and past_the_end > 0):
             return Num(0)
-    return map_children(expr, _without_padding)
+    return map_children(expr, lambda child: _without_padding(child, words))
 
 
 def as_moment(quantity: Expr) -> Moment:

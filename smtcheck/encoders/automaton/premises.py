@@ -110,7 +110,7 @@ class Premises:
             # One more position at the right end adds a last term g(r) - g(r'), which is zero if the totals are equal.
             longer = [replace(own, beyond=own.beyond + more) for more in (0, 1)]
             return own.first == base.first and any(self._is_like(moment, base) for moment in longer)
-        return self._is_like(own.on_range_of(base), base)
+        return self._is_like(own.on_range_of(base, premise.words), base)
 
     def _is_like(self, moment: Moment, base: Moment) -> bool:
         """Whether the signals, each taken as 0 outside its range, are evidently equal or opposite."""
