@@ -29,17 +29,18 @@ def as_clocked_sum(difference: Expr) -> ClockedSum:
     sides = [_side(fold, factor) for fold, factor in as_sums(difference).items()]
     if len(sides) != 2:
         raise OutOfReachError(_NOT_CLOCKED)
-    (function, step, first, beyond), (other_function, other_step, *other_range) = sides
-    if function + other_function or [first, beyond] != other_range:
+    (function, step, span), (other_function, other_step, other_span) = sides
+    if function + other_function or span != other_span:
         raise OutOfReachError(_NOT_CLOCKED)
+    first, _, beyond = span
     moment = as_moment(Fold("sum", HERE, Num(first), op("+", Name("n"), Num(beyond)), op("-", step, other_step)))
     if moment.weight not in (lift(1), lift(-1)) or (moment.first, moment.beyond) != (first, beyond):
         raise OutOfReachError("the steps of its running sum have a common factor")
     return ClockedSum(function, (step, other_step), moment)
 
 
-def _side(fold: Fold, factor: Polynomial) -> tuple[Polynomial, Expr, int, int]:
-    """g, the step of the running sum, and the positions 'first' to n + 'beyond' at which the counted sums end."""
+def _side(fold: Fold, factor: Polynomial) -> tuple[Polynomial, Expr, tuple[int, int, int]]:
+    """g, the step, and (a, b, c): the running sum starts at a, and the counted sums end at b to n + c."""
     low, high = offset(fold.low, lift(0)), offset(fold.high, LENGTH)
     running: set[tuple[Expr, int | None, int | None]] = set()
 
@@ -62,4 +63,4 @@ def _side(fold: Fold, factor: Polynomial) -> tuple[Polynomial, Expr, int, int]:
     # The partial sums that end before `start` are empty, and so equal for the two words.
     if start is None or reach is None or low + reach > start:
         raise OutOfReachError("it leaves out the first values of its running sum")
-    return as_polynomial(body, first=0) * factor, step, start, high + reach
+    return as_polynomial(body, first=0) * factor, step, (start, low + reach, high + reach)
