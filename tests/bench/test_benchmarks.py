@@ -8,7 +8,7 @@ import pytest
 
 sys.path.append(str(Path(__file__).resolve().parents[2]))
 
-from benchmarks import auto, catalogue, every_length, regression
+from benchmarks import auto, catalogue, discovery, every_length, regression
 from benchmarks.codes import code_names
 from benchmarks.timing import Timing
 
@@ -86,3 +86,17 @@ def test_a_figure_may_be_a_fifth_worse():
 def test_a_proof_for_every_n_must_be_quick_small_and_certified(seconds, megabytes, evidence, outcome):
     timing = Timing(seconds, megabytes, 0, json.dumps({"results": [{"evidence": evidence}]}))
     assert every_length.row("check", timing, 3, 2).endswith(f"| {outcome} |")
+
+
+@pytest.mark.parametrize(
+    ("found", "seconds", "cells"),
+    [
+        (1, 15, ("level", "1 in 15 s: met")),
+        (1, 16, ("level", "1 in 15 s: missed")),
+        (2, 1, ("behind", "1 in 15 s: missed")),
+        (None, 1, ("behind", "1 in 15 s: missed")),
+    ],
+)
+def test_a_discovered_code_must_be_cheap_and_found_in_time(found, seconds, cells):
+    timing = Timing(seconds, 100, 0 if found else 3, json.dumps({"log_n": found}))
+    assert all(f"| {cell} |" in discovery.row(discovery.CASES[0], timing) for cell in cells)

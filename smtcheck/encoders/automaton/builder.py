@@ -183,7 +183,7 @@ class Builder:
         """A weighted sum is a multiple of the modulus or, without one, zero."""
         if any(isinstance(node, Symbol) and node.sequence for node in walk(difference)):
             as_moment(difference)  # or else the tracks would cost states for nothing
-            difference = _unpadded(self._with_tracks(difference), words)
+            difference = self._with_tracks(difference)
         self.premises.add(name, words, difference, modulus)
 
     def _agreement(self, number: int, first: str, second: str) -> Agreement:
@@ -223,11 +223,3 @@ class Builder:
             with suppress(InputError):
                 return lift(evaluate(agreement.modulus, {"n": n, "#n": n}))
         raise OutOfReachError("its modulus is not a polynomial in n")
-
-
-def _unpadded(expr: Expr, words: tuple[str, ...]) -> Expr:
-    """A moment takes a symbol at n + 1 to be 0, which a track need not be. A `min` hides where it is read."""
-    expr = map_children(expr, lambda child: _unpadded(child, words))
-    if isinstance(expr, Symbol) and expr.word not in words:
-        return replace(expr, index=op("min", expr.index, expr.index))
-    return expr
