@@ -116,6 +116,7 @@ BY_RULE = [
     ("summing again", [VT, T, CUBES], "the moment rule gives V = 0"),
     ("clock", RUNS, "levels, and none above i"),
     ("clock", [RUNS[0], ("r[i]^3", None)], "strictly monotone"),
+    ("area", [("i * x[i]", "9*n")], "But then ∑u_j = 0"),
     ("exact", [("i * x[i]", "n - 1")], "which is not a multiple of n - 1"),
 ]
 

@@ -33,7 +33,7 @@ def test_a_spec_with_no_change_is_written_as_it_was_read(name):
     assert [claim.statement for claim in new.claims] == [claim.statement for claim in claims]
 
 
-@pytest.mark.parametrize("seed", thorough_if(lambda seed: seed in (0, 1, 7, 8, 11), range(12)))
+@pytest.mark.parametrize("seed", thorough_if(lambda seed: seed in (0, 1, 2, 7, 8, 11), range(12)))
 def test_what_is_written_for_a_random_spec_is_what_was_proved(seed):
     spec, n = random_rule_spec(Random(seed), words=16)
     (claim,), found = spec.claims, tighten(spec, [n], 60)
@@ -75,6 +75,7 @@ def test_detection_and_reads_need_less_than_correction(claim, why):
     assert (check.after, check.needed, why in check.why) == (str(least), True, True)
 
 
+@pytest.mark.thorough
 def test_a_modulus_that_reads_the_word_is_kept_or_dropped():
     spare = {"term": "x[i]", "modulus": "r[n] + 2", "residue": 1}
     found = tighten(rule_spec([{"deletions": 1}], [VT, spare]), [5], 60)

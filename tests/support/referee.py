@@ -97,6 +97,7 @@ _ENTRY = rf"(?:∑\w_j|\w_{_SUBSCRIPT})"
 _CLAUSES = [
     (rf"\w {_SIGNS}", lambda m, u, n: sign_changes(u) <= _signs_allowed(m)),
     (r"\|\w_j\| ≤ (\d+)", lambda m, u, n: max(map(abs, u)) <= int(m[1])),
+    (r"∑\w_j ≠ 0", lambda m, u, n: sum(u) != 0),
     (r"∑\|\w_j\| ≤ (\d+)", lambda m, u, n: sum(map(abs, u)) <= int(m[1])),
     (
         rf"if \w sums to 0, the sequence of its suffix sums {_SIGNS}",

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from smtcheck.algebra.lengths import Lengths
-from smtcheck.allowance import allowance, at_most
+from smtcheck.allowance import allowance, at_most, time_left
 from smtcheck.encoders.automaton.obligations import Exclusions, admits_a_survivor, fails_at_the_start, is_not_preserved
 from smtcheck.encoders.automaton.system import Shape
 from smtcheck.encoders.automaton.tables import rejected_by
@@ -30,13 +30,13 @@ _written: dict[_Key, dict[str, int]] = {}
 _wasted: dict[_Key, float] = defaultdict(float)  # seconds that were not enough
 
 
-def certify(abstraction: Abstraction, lengths: Lengths, folder: Path, seconds: float) -> Certificate:
-    """Every length with the same exclusions shares the files."""
+def certify(abstraction: Abstraction, lengths: Lengths, folder: Path, seconds: float, insist: bool) -> Certificate:
+    """Every length with the same exclusions shares the files. With `insist`, it may overrun the share in force."""
     excluded, start = abstraction.excluded(lengths), lengths.least if lengths.onwards else None
     key = abstraction.statement, abstraction.shape, excluded, start, folder
     if key not in _written or _stamps(folder, list(_written[key])) != _written[key]:
         try:
-            with allowance(inf), at_most(seconds, _wasted[key]), within_memory():
+            with allowance(inf if insist else time_left()), at_most(seconds, _wasted[key]), within_memory():
                 _written[key] = _stamps(folder, _write(abstraction, excluded, start, folder))
         except OutOfReachError as cause:
             _wasted[key] = max(_wasted[key], seconds)

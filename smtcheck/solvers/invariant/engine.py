@@ -19,6 +19,7 @@ from smtcheck.spec import limits
 from smtcheck.spec.model import ListBound, Statement
 
 QUICK, THOROUGH = 3.0, 60.0  # seconds of processor time for each automaton
+_MANY_STATES, _MANY_WORDS = 100_000, 1 << 26
 _latest: dict[Statement, Abstraction] = {}  # it often serves the claim's next length too
 
 
@@ -38,11 +39,14 @@ def prove(statement: Statement, lengths: Lengths, folder: Path, seconds: float) 
         abstraction = best_abstraction(statement, lengths, seconds, until_refuted=True)
         _latest.clear()
         _latest[statement] = abstraction
-    start, seconds = _start_onwards(abstraction), max(seconds, THOROUGH)
+    # A large automaton's certificate may take a minute, which is too long where another engine can try every word.
+    insist = abstraction.reachable.count() < _MANY_STATES or statement.code.alphabet**lengths.least > _MANY_WORDS
+    start, seconds = _start_onwards(abstraction), max(seconds, THOROUGH * insist)
     if start is not None and (lengths.onwards or start <= lengths.least):
-        return Closed(certify(abstraction, Lengths(start, True), folder, seconds), max(start, lengths.least))
+        certificate = certify(abstraction, Lengths(start, True), folder, seconds, insist)
+        return Closed(certificate, max(start, lengths.least))
     if not lengths.onwards and abstraction.closes(lengths):
-        return Closed(certify(abstraction, lengths, folder, seconds), lengths.least)
+        return Closed(certify(abstraction, lengths, folder, seconds, insist), lengths.least)
     return survivor_of(abstraction.example(_hardest(lengths)), _hardest(lengths))
 
 

@@ -35,6 +35,7 @@ from smtcheck.spec.model import Claim
 
 _Moduli = tuple[int | None, ...]
 _TRIALS_WORTH_MAKING = 30
+_SECONDS_FOR_A_HINT = 0.3
 
 
 def tighten_at(claims: Sequence[Claim], n: int, folder: Path, seconds: float) -> Saving:
@@ -80,9 +81,10 @@ class _Search:
         self._code = claims[0].statement.code
         self._deadline = monotonic() + seconds
         self._lengths = Lengths(n, False)
-        self._rules = Rules(claims, self._lengths)
         cost = sum(enumeration.estimated_seconds(about_words(claim), n, 1) for claim in claims)
         self.exact = cost * _TRIALS_WORTH_MAKING <= seconds
+        # Where every modulus can be tried, the rules only suggest where to start.
+        self._rules = Rules(claims, self._lengths, _SECONDS_FOR_A_HINT if self.exact else seconds)
         # Each counterexample refutes every choice of moduli that divide the differences of its sums.
         self._refutations: list[tuple[list[tuple[int, ...]], str]] = []
         self._working: set[_Moduli] = set()

@@ -153,12 +153,13 @@ def modulus_text(modulus: Polynomial | None) -> str | None:
 class Rules:
     """The invariant's verdict on other moduli. This is quick, since the automaton depends on few of them, if any."""
 
-    def __init__(self, claims: Sequence[Claim], lengths: Lengths) -> None:
-        code = claims[0].statement.code
+    def __init__(self, claims: Sequence[Claim], lengths: Lengths, seconds: float = THOROUGH) -> None:
+        """`seconds` is the time for one automaton."""
+        code, self._seconds = claims[0].statement.code, min(seconds, QUICK)
         self._claims, self._names = claims, [check.name for check in code.checks]
         self._own = [polynomial_modulus(code, check) for check in code.checks]
         try:
-            self._abstractions = [best_abstraction(about_words(claim), lengths, THOROUGH) for claim in claims]
+            self._abstractions = [best_abstraction(about_words(claim), lengths, seconds) for claim in claims]
         except OutOfReachError:
             self._abstractions = []
         # The automaton itself follows these checks. One with a prime modulus draws on the others that have it too.
@@ -174,7 +175,7 @@ class Rules:
         for claim, abstraction in zip(self._claims, self._abstractions, strict=False):
             try:
                 if any(changed):
-                    abstraction = explore(about_words(with_moduli(claim, changed)), abstraction.shape, QUICK)
+                    abstraction = explore(about_words(with_moduli(claim, changed)), abstraction.shape, self._seconds)
             except OutOfReachError:
                 return False
             facts = [monitor.facts.with_moduli(named) for monitor in abstraction.system.monitors]
