@@ -8,8 +8,11 @@ from smtcheck.spec.loader import load_spec
 
 def fill_cache() -> None:
     from smtcheck.solvers.enumeration.lists import find_list
+    from smtcheck.solvers.invariant.diagrams import Listing, store
+    from smtcheck.solvers.invariant.separate import Layered
 
     load_checker()
+    Layered(Listing(store().variable(0), [(0, 0)])).pattern([-1], [])
     find_list(load_spec("vt").claims[0].statement, 4, 1, "compiled")
 
 

@@ -1,4 +1,4 @@
-"""What `discover` reports is a spec that holds by brute force and for every n. Where no code exists, it reports none."""
+"""What `discover` reports holds by brute force and for every n. Where no code exists, it reports none."""
 
 import json
 import signal
