@@ -189,7 +189,9 @@ def test_sat_smt_and_brute_force_agree(claim):
 
 
 @each(
-    select_claims(AUDIT, ["remark1.values", "remark3", "lemma2.repaired", "claim3.statement", "deduction.conclusion"])
+    select_claims(
+        AUDIT, ["remark1.values", "remark3", "drop.one", "lemma2.repaired", "claim3.statement", "deduction.conclusion"]
+    )
 )
 def test_a_step_is_proved_for_every_length(claim, tmp_path):
     result = decide(claim, "all", "auto", tmp_path, 300, 1)

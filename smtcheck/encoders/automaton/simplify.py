@@ -175,7 +175,9 @@ def with_outer_symbols_apart(expr: Expr, alphabet: int, outer: frozenset[str] = 
     bound = {node.variable for node in walk(expr) if isinstance(node, Fold)}
     plain = (node for node in walk(expr.body) if isinstance(node, Symbol) and node.sequence is None)
     reads = list(dict.fromkeys(node for node in plain if free_names(node) & outer and not free_names(node) & bound))
-    if not reads or alphabet ** len(reads) > _MOST_CASES:
+    # Quantifiers over fixed ranges stay nested, since the compiler takes them together.
+    is_nested_quantifier = expr.kind != "sum" and not outer & (free_names(expr.low) | free_names(expr.high))
+    if not reads or is_nested_quantifier or alphabet ** len(reads) > _MOST_CASES:
         return map_children(expr, lambda child: with_outer_symbols_apart(child, alphabet, outer | {expr.variable}))
     cases = (replace(expr, body=_replaced(expr.body, reads[0], Num(symbol))) for symbol in range(alphabet))
     apart = (with_outer_symbols_apart(case, alphabet, outer) for case in cases)
