@@ -4,14 +4,24 @@ A worker that has done a claim once answers most of its other lengths from a cac
 then takes one that nobody has begun, and helps with another's only when there is nothing else to do.
 """
 
+import pickle
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 from smtcheck.jobs.answers import Answer, answer, settle
 from smtcheck.jobs.plan import Options, Question
 from smtcheck.jobs.process import Worker, wait_for
+from smtcheck.spec.model import Length
+
+_unpacked = lru_cache(maxsize=4)(pickle.loads)
+
+
+def _answer(claim: bytes, n: Length, options: Options, folder: Path, cores: int) -> Answer:
+    """Runs in a worker. Its caches find a claim at once if it is the same object at each length."""
+    return answer(Question(_unpacked(claim), n), options, folder, cores)
 
 
 @dataclass
@@ -19,6 +29,7 @@ class _Seat:
     worker: Worker
     question: Question | None = None  # the one being answered, or else the last
     cores: int = 0
+    packed: bytes = b""  # the question's claim
 
     @property
     def claim_id(self) -> str | None:
@@ -61,10 +72,13 @@ class LocalPool:
             spare = self._options.cores - sum(other.cores for other in self._seats if other.worker.busy)
             seat.cores = max(1, spare // sum(map(len, waiting.values())))
             claim_id = self._next_claim(seat, waiting)
-            seat.question = waiting[claim_id].popleft()
+            question = waiting[claim_id].popleft()
+            if seat.question is None or question.claim is not seat.question.claim:
+                seat.packed = pickle.dumps(question.claim)
+            seat.question, options = question, self._options
             if not waiting[claim_id]:
                 del waiting[claim_id]
-            seat.worker.submit(answer, seat.question, self._options, folder, seat.cores, seconds=self._options.timeout)
+            seat.worker.submit(_answer, seat.packed, question.n, options, folder, seat.cores, seconds=options.timeout)
         return [seat for seat in self._seats if seat.worker.busy]
 
     def _next_claim(self, seat: _Seat, waiting: dict[str, deque[Question]]) -> str:

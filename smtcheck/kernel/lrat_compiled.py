@@ -10,7 +10,7 @@ from smtcheck.kernel.compiling import Compiled, may_be_cached
 from smtcheck.kernel.lrat_numbers import Integers
 
 # Interpreting this much input takes about as long as loading the machine code from the cache, and as compiling it.
-LOADING_BYTES, COMPILING_BYTES = 500_000, 4_000_000
+LOADING_BYTES, COMPILING_BYTES = 1_000_000, 4_000_000
 
 
 class Routines(NamedTuple):

@@ -1,5 +1,6 @@
 """Which worker gets which question, seen through workers that answer when told to."""
 
+import pickle
 from pathlib import Path
 
 import pytest
@@ -7,7 +8,7 @@ import pytest
 from smtcheck import load_spec
 from smtcheck.jobs import local
 from smtcheck.jobs.answers import Answer
-from smtcheck.jobs.plan import Options, plan, undecided
+from smtcheck.jobs.plan import Options, Question, plan, undecided
 
 
 @pytest.fixture
@@ -22,7 +23,8 @@ def schedule(monkeypatch):
         def start(self):
             pass
 
-        def submit(self, function, question, options, folder, cores, seconds):
+        def submit(self, function, claim, n, options, folder, cores, seconds):
+            question = Question(pickle.loads(claim), n)
             self.busy, self.question = True, question
             self.log.append((question.claim.id, question.n, cores))
 
