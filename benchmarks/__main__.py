@@ -3,7 +3,7 @@
 from argparse import ArgumentParser
 from importlib import import_module
 
-from benchmarks import auto, catalogue, coq, discovery, every_length, regression, targets
+from benchmarks import auto, automata, catalogue, coq, discovery, every_length, regression, targets
 from benchmarks.codes import code_names
 from benchmarks.timing import ROOT
 from benchmarks.warm_up import fill_cache
@@ -22,6 +22,7 @@ def publish(name: str, text: str, whole: bool = True) -> None:
 PARTS = {
     "targets": lambda: publish("benchmarks.md", targets.report()),
     "every-n": lambda: publish("every-n.md", every_length.report()),
+    "automata": lambda: publish("automata.md", automata.report()),
     "discovery": lambda: publish("discovery.md", discovery.report()),
     "scaling": lambda: import_module("benchmarks.scaling").plot(REPORTS / "scaling.svg"),  # it alone needs Matplotlib
     "catalogue": lambda: publish("catalogue.md", catalogue.report(codes), not asked.codes),
