@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from smtcheck.coq.text import NotCoveredError
 from smtcheck.coq.unfolding import POSITION, Scope, as_index, base_scope, constant, sequence_of, shifted, unfold
+from smtcheck.spec.arithmetic import UndefinedError
 from smtcheck.spec.model import Channel, Check, Code, Error, Formula, Pattern, Rule, Step
 from smtcheck.spec.syntax import (
     Call,
@@ -285,8 +286,21 @@ def power_of_two(bits: Expr, scope: Scope) -> tuple[Expr, Expr]:
     def whole(expr: Expr) -> int | None:
         try:
             return constant(unfold(expr, scope))
-        except NotCoveredError:
+        except (NotCoveredError, UndefinedError):  # such as log2(n) at n = 6
             return None
+
+    def never_negative(expr: Expr) -> bool:
+        match expr:
+            case Op("+" | "*" | "/", args) if all(map(never_negative, args)):
+                return True
+            case Op("^", (base, _)):
+                return never_negative(base)
+        least = scope.least_value(unfold(expr, scope))
+        return least is not None and least >= 0
+
+    def is_fraction(node: Expr) -> bool:
+        """Whether it may be one. Coq would round it down."""
+        return isinstance(node, Op) and (node.op == "/" or (node.op == "^" and not never_negative(node.args[1])))
 
     def add(expr: Expr, times: int) -> None:
         match expr:
@@ -298,11 +312,16 @@ def power_of_two(bits: Expr, scope: Scope) -> tuple[Expr, Expr]:
             case Op("*", (left, right)) if (factor := whole(right)) is not None:
                 add(left, times * factor)
             case Call("log2", (Op("/", (top, bottom)),)) if "log2" not in scope.meanings:
+                if not (never_negative(bottom) or never_negative(top)):  # two negative factors would turn <= round
+                    raise NotCoveredError("a logarithm of a quotient whose two parts may be negative")
                 add(op("-", Call("log2", (top,)), Call("log2", (bottom,))), times)
             case Call("log2", (inner,)) if "log2" not in scope.meanings:
-                if any(isinstance(node, Op) and node.op == "/" for node in walk(inner)):  # Coq's would round down
-                    raise NotCoveredError("a fraction deep inside a logarithm")
-                factors.append((unfold(inner, scope), times))
+                if any(map(is_fraction, walk(inner))):
+                    raise NotCoveredError("a fraction, or an exponent that may be negative, deep inside a logarithm")
+                try:
+                    factors.append((unfold(inner, scope), times))
+                except UndefinedError:
+                    raise NotCoveredError("a logarithm of a number that is not whole") from None
             case _ if (amount := whole(expr)) is not None:
                 factors.append((Num(2), times * amount))
             case _:

@@ -223,6 +223,8 @@ def _longest_run(sign: str, word: Expr, bound: Expr, scope: Scope) -> Expr:
         return replace(expr, index=inner.index(expr.index)) if isinstance(expr, Read | Symbol) else expr
 
     inline = word if isinstance(word, Fold) and known is not None and known > 0 else None
+    if inline and any(isinstance(node, Fold) and node.variable in (i, j) for node in walk(inline.body)):
+        inline = None  # a word that came as an argument has named its variables already
     low, high = (inline.low, inline.high) if inline else (Num(1), _call("len", (word,), scope))
     here, following = (
         tidied(substitute(inline.body, inline.variable, at) if inline else Read(word, at))

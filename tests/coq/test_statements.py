@@ -61,6 +61,12 @@ RUNS = spec_text(
     'sequence.w = "1 + w[i-1] + 2 * w[i-3] * x[i]"\n'
     'require = "(2 < longest_run(x) and longest_run(x) != n - 1) or longest_run(word(x[2*i] for i in 1..n/2)) < 2"',
 )
+PASSED_ON = spec_text(
+    '[{ term = "(x[i] - 3) // 2 * s[i+1] % -3", range = "-1..n+2" }, { value = "s[n] - 9", modulus = "wt(x) + 2" }]',
+    "[{ deletions = 1 }]",
+    'sequence.s = "i - 2 * x[i-1]"\nlet."calm(w)" = "longest_run(w) <= 2"\n'
+    'require = "calm(word(sum(x[j] * i for j in 1..i) % 2 for i in 1..n))"',
+)
 
 
 def goals(spec, n, page):
@@ -120,6 +126,7 @@ def run_coq(coq, tmp_path_factory):
     [
         pytest.param(MIXED, 3, id="mixed"),
         ("scn", 4),
+        pytest.param(PASSED_ON, 4, id="passed-on"),
         thorough(WINDOWS, 4, id="windows"),
         thorough(SCATTERED, 4, id="scattered"),
         thorough(RUNS, 6, id="runs"),
@@ -169,6 +176,33 @@ def test_a_statement_that_does_not_fit_is_refused(tmp_path):
     spec = load(spec_text(f"[{checks}]", "[{ deletions = 1 }]"), tmp_path)
     with pytest.raises(NotCoveredError, match="60 lines"):
         write_page(spec, spec.claims[0], "all")
+
+
+def redundancy_page(bits, n, folder):
+    spec = load(spec_text('[{ term = "x[i]" }]', "[{ deletions = 1 }]", claim=f'redundancy = "{bits}"'), folder)
+    return write_page(spec, spec.claims[0], n).text
+
+
+@pytest.mark.parametrize(
+    ("bits", "n"),
+    [
+        ("1 - log2(2^(1 - n))", "all"),
+        ("1 - log2(n^(-1))", 6),
+        ("log2((1 - q^3) / (1 - q))", "all"),
+        ("log2(log2(n))", 6),
+    ],
+)
+def test_a_redundancy_that_whole_numbers_would_misstate_is_refused(tmp_path, bits, n):
+    with pytest.raises(NotCoveredError, match="logarithm"):
+        redundancy_page(bits, n, tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("bits", "n", "stated"),
+    [("log2(n) * 2", 6, "2 ^ n <= (n ^ 2) * size"), ("log2(2^n / n^2)", "all", "n ^ 2 * 2 ^ n <= (2 ^ n) * size")],
+)
+def test_a_redundancy_is_stated_without_logarithms(tmp_path, bits, n, stated):
+    assert stated in redundancy_page(bits, n, tmp_path)
 
 
 def test_an_override_leaves_a_trace():
