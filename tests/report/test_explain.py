@@ -107,7 +107,7 @@ def test_each_kind_of_result_is_called_what_it_is(mixed, claim, is_theorem, word
 @pytest.mark.parametrize(
     ("engine", "n", "words"),
     [
-        ("invariant", "4..6", "Theorem. Take n = 4..6, and any one of the codes."),
+        ("invariant", "4..6", "Theorem. Take n = 4 to 6, and any one of the codes."),
         ("sat", "4", "There is no short argument"),
         ("enumerate", "4", "Not certified. A search reported no counterexample for n = 4."),
         ("sat", "all", "Undecided. It is neither proved nor refuted"),

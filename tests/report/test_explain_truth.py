@@ -24,6 +24,7 @@ from smtcheck.report.proofs.argument import Argument, shapes_of
 from smtcheck.report.proofs.counting import counting_proof
 from smtcheck.report.proofs.implications import CONSEQUENCES
 from smtcheck.report.proofs.rules import PROFILE_RULES
+from smtcheck.spec.loader import spec_from_text
 from smtcheck.spec.model import ListBound
 
 
@@ -58,6 +59,12 @@ def test_the_proof_of_a_bundled_claim_is_true(name, tmp_path):
     assert bool(referee.read(short_lengths(claim))) == bool(referee.shapes)
     assert referee.drawn == list(referee.shapes)
     assert not re.search("invariant|automaton|profile|register|certificate|monitor|#", " ".join(referee.lines))
+
+
+def test_a_check_is_not_set_as_an_entry_of_a_sequence(tmp_path):
+    spec = 'format = 1\nextends = "vt"\nsequence.F = "x[i]"\ncheck = [{ name = "F0", term = "i * F[i]" }]'
+    claim = spec_from_text(spec).claim("main")
+    assert "(1) ∑u_j = 0, if the words agree on F0." in Referee(claim, argued(claim, tmp_path), draws=False).lines
 
 
 def test_a_proof_for_one_length_is_true(tmp_path):
@@ -113,10 +120,14 @@ BY_RULE = [
     ("moment", [VT, T], "for every polynomial φ of degree at most 1"),
     ("moment", [("(i + 2) * x[i]", "9*n"), ("(i + 2)^2 * x[i]", "9*n^2")], "vanishes at a negative number"),
     ("summing again", [VT, T], "second summation by parts"),
+    ("summing again", [VT, T], "; if u sums to 0, the sequence of its suffix sums keeps one sign ¦"),
     ("summing again", [VT, T, CUBES], "the moment rule gives V = 0"),
     ("clock", RUNS, "levels, and none above i"),
+    ("clock", RUNS, "in the same or the reverse order"),
     ("clock", [RUNS[0], ("r[i]^3", None)], "strictly monotone"),
-    ("area", [("i * x[i]", "9*n")], "But then ∑u_j = 0"),
+    ("area", [("i * x[i]", "9*n")], "But then ∑u_j = 0, by (1), and in this shape that sum is not 0"),
+    ("area", [("(i - 3) * x[i]", "9*n")], "∑u_j - 3u_1 ≡ 0"),
+    ("area", [("(i - 3) * x[i]", "9*n")], "Since u_1 = 0, its multiples drop out. Here |∑u_j| ≤"),
     ("exact", [("i * x[i]", "n - 1")], "which is not a multiple of n - 1"),
 ]
 
@@ -142,6 +153,7 @@ def test_the_wording_of_a_rule_is_true(rule, checks, words):
     referee.read_the_cases([n], pairs)
     assert rule in {case.rule for _, case in shapes}
     assert referee.met
+    assert " - 0 " not in " ".join(referee.lines)
     assert words in "\n".join(referee.lines)
 
 

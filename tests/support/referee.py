@@ -22,12 +22,12 @@ from smtcheck.codes.membership import is_defined_for
 from smtcheck.codes.words import parse_word, word_text
 from smtcheck.report.formats.markdown import render_paper
 from smtcheck.report.latex import spelt
-from smtcheck.report.notation import Notation
 from smtcheck.report.proofs.argument import PAIR, argument_of
 from smtcheck.report.proofs.examples import signal_scope
 from smtcheck.report.proofs.implications import condition_of
 from smtcheck.report.proofs.invariants import Proof
 from smtcheck.report.proofs.names import Names
+from smtcheck.report.proofs.wording import check_name
 from smtcheck.spec.model import ListBound
 
 _COUNTS = {"once": 1, "twice": 2} | {f"{w} times": k for k, w in enumerate(("three", "four", "five", "six"), 3)}
@@ -66,7 +66,9 @@ def _factor(text):
 
 
 def left_side(text, u, n):
-    """Such as "-(n + 2)u_1 + ∑j^2 u_j"."""
+    """Such as "2u_1 + ∑j^2 u_j" or "∑u_j - (n + 2)u_1"."""
+    if found := re.fullmatch(r"(∑.*_j) - (.*_1)", text):
+        return left_side(found[1], u, n) - left_side(found[2], u, n)
     first, rest = re.fullmatch(r"(?:([^∑]*)[uvwzh]_1)?(?: \+ )?(?:∑(.*)[uvwzh]_j)?", text).groups()
     start = 0 if first is None else value(_factor(first), n=n) * u[0]
     return start + (0 if rest is None else sum(value(rest, n=n, j=j) * term for j, term in enumerate(u, 1) if term))
@@ -100,7 +102,7 @@ _CLAUSES = [
     (r"∑\w_j ≠ 0", lambda m, u, n: sum(u) != 0),
     (r"∑\|\w_j\| ≤ (\d+)", lambda m, u, n: sum(map(abs, u)) <= int(m[1])),
     (
-        rf"if \w sums to 0, the sequence of its suffix sums {_SIGNS}",
+        rf"if \w sums to 0, the sequence of its suffix sums {_SIGNS}$",
         lambda m, u, n: sum(u) != 0 or sign_changes(accumulate(reversed(u))) <= _signs_allowed(m),
     ),
     (rf"\w_3 = \S+ = \w_{_SUBSCRIPT}", lambda m, u, n: len(set(u[2 : value(m[1], n=n)])) <= 1),
@@ -125,7 +127,7 @@ def shape_test(description):
         found = next(((m, test) for pattern, test in _CLAUSES if (m := re.match(pattern, rest))), None)
         assert found, f"{rest!r} in {description!r}"
         tests.append(found)
-        rest = rest[found[0].end() :].removeprefix(", ").removeprefix(" and ")
+        rest = re.sub("^(, | and |; )", "", rest[found[0].end() :])
     return cache(lambda u, n: any(u) and all(test(match, u, n) for match, test in tests))
 
 
@@ -199,7 +201,8 @@ class Referee:
                 wanted = [self.congruences[label][:2] for label in self.cited[shape] if self.congruences[label][1]]
                 assert len(chains) == len(wanted)
                 for (left, _, modulus), (own, own_modulus) in zip(chains, wanted, strict=True):
-                    assert left == own
+                    drops = "_1 = 0, its multiples drop out" in self._proof_of(shape)
+                    assert left == (re.search("∑.*_j|∑_i.*", own)[0] if drops else own)
                     assert all(value(modulus, n=n) == value(own_modulus, n=n) for n in lengths)
             for (_, steps, modulus), n in product(chains, lengths):
                 assert value(steps[0], n=n) == value(steps[-1], n=n) < value(modulus, n=n)
@@ -216,7 +219,7 @@ class Referee:
                 if has(u := self.sums(signal, pair), n):
                     self._case(shape, u, n)
                     assert values[pair[0]] != values[pair[1]]
-        numbers = {spelt(Notation().name(check.name)): k for k, check in enumerate(code.checks)}
+        numbers = {spelt(check_name(check.name, code)): k for k, check in enumerate(code.checks)}
         for label, (left, modulus, name, legend) in self.congruences.items():
             for pair in _agreeing(values, [numbers[name]], random) if not legend else ():
                 total = left_side(left, self.sums(self.signals[label], pair), n)
@@ -229,6 +232,7 @@ class Referee:
     def _case(self, shape, u, n):
         text = self._proof_of(shape)
         self.met.add(shape)
+        assert not re.search(r"Since \w_1 = 0", text) or u[0] == 0
         for place, most in re.findall(rf"\|\w_{_SUBSCRIPT}\| ≤ (\d+)(?=[,.]| and)", text):
             assert abs(u[value(place, n=n) - 1]) <= int(most)
         for left, steps, _ in self._chains(shape):

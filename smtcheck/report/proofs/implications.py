@@ -10,6 +10,7 @@ from smtcheck.report.notation import Notation
 from smtcheck.report.proofs.argument import PAIR, Argument
 from smtcheck.report.proofs.formulas import signal_tree
 from smtcheck.report.proofs.names import Names
+from smtcheck.report.proofs.wording import check_name
 from smtcheck.spec.model import Step
 from smtcheck.spec.syntax import Expr, walk
 
@@ -57,7 +58,7 @@ CONSEQUENCES = {
     "by parts": Consequence(
         "Summation by parts",
         "The check {C} sums terms $r_i e_i$, where $e_i$ depends on the symbols near $i$, and $r$ is a running sum of "
-        "some such $d_j$, as the position itself is. Mark with a dash what belongs to the second word. The two sums "
+        "some such $d_j$, as the position itself is. A prime marks what belongs to the second word. The two sums "
         "then differ by $∑_i e'_i (r_i − r'_i) + ∑_j d_j U_j$, where $U_j$ sums $e_i − e'_i$ over the $i$ whose $r_i$ "
         "counts $j$. Only differences of running sums are left, so no position need be remembered.",
     ),
@@ -69,7 +70,8 @@ def consequences(argument: Argument, names: Names) -> Iterator[Block]:
     for rule, agreement in argument.implied:
         numbers = sorted(each.check for each in (agreement, *agreement.others))
         if names.is_new(f"{rule} {numbers}"):
-            checks = joined(((Notation().name(agreement.code.checks[k].name),) for k in numbers), ", ", " and ")
+            code = agreement.code
+            checks = joined(((check_name(code.checks[k].name, code),) for k in numbers), ", ", " and ")
             text = say(CONSEQUENCES[rule].reason, C=checks)
             if (condition := condition_of(rule, agreement)) is not None and not isinstance(argument.assumed, Step):
                 shown = joined(((Shown(part),) for part in Notation().conditions_in(condition)), "; and ")

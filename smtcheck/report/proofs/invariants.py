@@ -12,7 +12,7 @@ from smtcheck.report.proofs.formulas import polynomial_tree
 from smtcheck.report.proofs.implications import consequences
 from smtcheck.report.proofs.names import Names
 from smtcheck.report.proofs.rules import PROFILE_RULES
-from smtcheck.report.proofs.wording import Wording, cited, in_words
+from smtcheck.report.proofs.wording import Wording, check_name, cited, in_words
 from smtcheck.report.text import listed
 from smtcheck.spec.model import Claim, ListBound, Step
 from smtcheck.spec.syntax import Call, Fold, walk
@@ -88,7 +88,7 @@ class Proof:
         lines = []
         for check, label in labels.items():
             if label not in stated:
-                name = Notation().name(check.name)
+                name = check_name(check.name, self._claim.statement.code)
                 source = (", if the words agree on ", name) if check.name in self._checks else (", by a premise",)
                 lines.append(
                     (label, (words.congruence(check, facts[check]), *source, ".", *words.legend(check, facts[check])))
@@ -155,9 +155,9 @@ class Proof:
         notation = code_notation(code)
         parts: list[Text] = [("no word is constant",)] * code.exclude_constant
         parts += [say("each word $x$ satisfies {c}", c=notation.condition(c.tree)) for c in code.constraints]
-        if fixed := [(notation.name(check.name),) for check in code.checks if check.residue]:
+        if fixed := [(check_name(check.name, code),) for check in code.checks if check.residue]:
             parts.append(say("each word has the stated value under {names}", names=joined(fixed, ", ", " and ")))
-        if agreed := [(notation.name(code.checks[k].name),) for k in self._argument.agreed]:
+        if agreed := [(check_name(code.checks[k].name, code),) for k in self._argument.agreed]:
             parts.append(say("the words agree on {names}", names=joined(agreed, ", ", " and ")))
         return joined(parts, ", that ", ", and that ")
 

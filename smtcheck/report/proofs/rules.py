@@ -93,7 +93,8 @@ def _clock(words: Wording, case: Case) -> Text:
         finish = f"The terms of {'one such' if len(known) > 1 else 'that'} sum all have one sign, which gives $U = 0$"
     return words.vanishing(case) + words.say(
         ("Since ${u}_1 = 0$, the" if case.profiles[-1].total == 0 else "The")
-        + " nonzero $r_i − r'_i$ are the nonzero ${u}_j$, up to their order and a common sign. So $U$ "
+        + " nonzero $r_i − r'_i$ are the nonzero ${u}_j$, in the same or the reverse order, up to a common sign. "
+        + "So $U$ "
         + sign_changes(changes)
         + ", and $∑_k U_k = ±∑ {u}_j$. From {equations}, ${sums} = 0$. "
         + finish
@@ -101,6 +102,11 @@ def _clock(words: Wording, case: Case) -> Text:
         equations=_equations(words, case),
         sums=separated((words.weighted(row, "U", "k") for row in known), "="),
     )
+
+
+def _area(words: Wording, case: Case) -> Text:
+    text = "But then $∑ {u}_j = 0$, by {equations}, and in this shape that sum is not $0$."
+    return words.vanishing(case) + words.say(text, equations=(words.cited(case),))
 
 
 _MOMENT_RULE = (
@@ -130,8 +136,6 @@ PROFILE_RULES = {
     "moment": Rule(_moment, (_MOMENT_RULE,)),
     "summing again": Rule(_summing_again, (_MOMENT_RULE,)),
     "clock": Rule(_clock, (_LEVELS, _MOMENT_RULE)),
-    "area": Rule(
-        lambda words, case: words.vanishing(case) + words.say("But then $∑ {u}_j = 0$, by " + words.cited(case) + ".")
-    ),
+    "area": Rule(_area),
     "exact": Rule(_known_difference),
 }

@@ -1,5 +1,6 @@
 """What is said of each claim: a theorem and its proof where there is one, and otherwise why there is none."""
 
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -148,7 +149,7 @@ def _theorem(claim: Claim, found: Sequence[tuple[Result, Path]], names: Names, d
 
 
 def _single(lengths: Sequence[Length]) -> Text:
-    return say("$n$ = {lengths}", lengths=lengths_text(lengths))
+    return say("$n$ = {lengths}", lengths=re.sub(r"(?<=\d)\.\.(?=\d)", " to ", lengths_text(lengths)))
 
 
 def _proof(claim: Claim, results: list[Result], folder: Path, names: Names, draws: bool) -> Iterator[Block]:

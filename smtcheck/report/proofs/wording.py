@@ -15,6 +15,7 @@ from smtcheck.report.notation import Notation, row, separated
 from smtcheck.report.proofs.formulas import polynomial_tree, times
 from smtcheck.report.proofs.shapes import Case
 from smtcheck.report.text import listed
+from smtcheck.spec.model import Code
 from smtcheck.spec.syntax import Name, Num, Read, op
 
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
@@ -52,6 +53,7 @@ def _inequalities(facts: Facts, check: Congruence, profile: Profile, lengths: Le
         right = [(last - k, most) for k in range(peak) if (most := facts.stride * (k + 1)) < peak]
         room = max(lengths.least + facts.extra, 0)  # no position may count for both ends
         near = (*left[: max(room - len(right), 0)], *right[:room][::-1])
+        near = tuple((j, most) for j, most in near if change.at(i=j))
         yield Inequality((crude, *(change.at(i=j) * (sign * (peak - most)) for j, most in near)), near)
     yield from (Inequality((bound,)) for bound in bounds(facts, check.weight, profile, lengths))
 
@@ -74,16 +76,17 @@ class Wording:
         term = times(polynomial_tree(self.lengths.fix(weight), position), Read(Name(letter), Name(position)))
         return row(math("∑" if position == "j" else f"∑_{position}"), Notation().factor(term))
 
-    def left_side(self, check: Congruence, facts: Facts) -> Node:
+    def left_side(self, check: Congruence, facts: Facts, starts_at_zero: bool = False) -> Node:
         """The difference between the two words' sums, up to its sign."""
         if check not in facts.congruences:
             return math("∑_i (g(r_i) − g(r'_i))")
         start, change = (self.lengths.fix(part) for part in (check.weight.at(i=0), increment(check.weight)))
-        is_negative = all(coefficient < 0 for _, coefficient in start.terms)
-        factor = op("neg", polynomial_tree(start * -1)) if is_negative else polynomial_tree(start)
-        first = Notation().number(times(factor, Read(Name(self.letter), Num(1))))
-        rest = self.weighted(change, self.letter)
-        return separated([first] * bool(start) + [rest] * bool(change), "+") if start or change else math("0")
+        rest = self.weighted(change, self.letter) if change else math("0")
+        if starts_at_zero or not start:
+            return rest
+        sign = -1 if change and all(coefficient < 0 for _, coefficient in start.terms) else 1
+        first = Notation().number(times(polynomial_tree(start * sign), Read(Name(self.letter), Num(1))))
+        return row(rest, "−", first) if sign < 0 else separated([first] + [rest] * bool(change), "+")
 
     def congruence(self, check: Congruence, facts: Facts) -> Node:
         left = self.left_side(check, facts)
@@ -105,32 +108,33 @@ class Wording:
             parts.append(self.say("$|{u}_j| ≤ {most}$", most=limits["peak"]))
         if "mass" in limits:
             parts.append(self.say("$∑ |{u}_j| ≤ {most}$", most=limits["mass"]))
-        if "turns" in limits:
+        if "plateau" in case.known:
+            parts.append(self.say("${u}_3 = ⋯ = {u}_{end}$", end=self.polynomial(LENGTH + case.facts.extra - 1)))
+        if (exact := case.without("area_sign")).known:
+            parts.append(self._values(exact))
+        if "area_sign" in case.known:
+            parts.append(self.say("$∑ {u}_j ≠ 0$"))
+        text = joined(parts, ", ", " and ")
+        if "turns" in limits:  # last, so that nothing else seems to depend on the condition
             sums = "if ${u}$ sums to $0$, the sequence of its suffix sums "
-            parts.append(self.say(sums + sign_changes(limits["turns"])))
-        parts += [self._values(case)] * bool(case.known)
-        return joined(parts, ", ", " and ") or self.say("any ${u}$")
+            text = joined([text, self.say(sums + sign_changes(limits["turns"]))], "; ")
+        return text or self.say("any ${u}$")
 
     def _values(self, case: Case) -> Text:
-        if "area_sign" in case.known:
-            rest = case.without("area_sign")
-            return joined([self._values(rest) if rest.known else (), self.say("$∑ {u}_j ≠ 0$")], ", ")
         last = self.polynomial(LENGTH + case.facts.extra)
         u, values = Notation().name(self.letter), sorted(case.values)
         names = [math(_VALUES[name], u=u, last=last) for name in case.known]
-        level = "plateau" in case.known
-        flat = self.say("${u}_3 = ⋯ = {u}_{end}$, ", end=self.polynomial(LENGTH + case.facts.extra - 1)) * level
         if len(values) == 1 and not any(values[0]):
-            return (*flat, separated([*names, math("0")], "="))
+            return (separated([*names, math("0")], "="),)
         if len(names) > 1:
             lists = ((any(value), separated(self.polynomial(lift(k)) for k in value)) for value in values)
             options = joined(((math("±" * is_signed + "({v})", v=v),) for is_signed, v in lists), ", ", " or ")
-            return flat + say("$({names})$ is {options}", names=separated(names), options=options)
+            return say("$({names})$ is {options}", names=separated(names), options=options)
         sizes = [size for (size,) in values]
         if len(sizes) > 1 and sizes[0] <= 1 and sizes == list(range(sizes[0], sizes[-1] + 1)):
-            return (*flat, math("0 < " * sizes[0] + "|{name}| ≤ {most}", name=names[0], most=sizes[-1]))
+            return (math("0 < " * sizes[0] + "|{name}| ≤ {most}", name=names[0], most=sizes[-1]),)
         options = joined(((math(str(size)),) for size in sizes), ", ", " or ")
-        return flat + say("$|{name}|$ = {options}", name=names[0], options=options)
+        return say("$|{name}|$ = {options}", name=names[0], options=options)
 
     def cited(self, case: Case) -> str:
         return cited(self.labels[check] for check in self.checks(case))
@@ -152,25 +156,31 @@ class Wording:
         for own in (one for one in case.facts.clocks if set(one.congruences) & set(found)):
             levels = "The $i$-th position has at most ${peak}$ levels, and none above ${top}$. "
             opening += say(levels, peak=profile.peak or 0, top=self.polynomial(POSITION * own.rise, "i"))
-        chains = joined(((self._chain(case.facts, check, each),) for check, each in found.items()), ", ", " and ")
+        drops = profile.total == 0 and any(c in case.facts.congruences and c.weight.at(i=0) for c in found)
+        lead = "Hence" if opening else "Here"
+        opening = self.say("Since ${u}_1 = 0$, its multiples drop out. ") * drops + opening
+        chains = joined(((self._chain(case.facts, c, each, drops),) for c, each in found.items()), ", ", " and ")
         labels = cited(self.labels[check] for check in found)
         sides = "sides of {labels} are" if len(found) > 1 else "side of {labels} is"
-        return opening + say(
-            f"{'Hence' if opening else 'Here'} {{chains}}, so the left {sides} $0$. ", chains=chains, labels=labels
-        )
+        return opening + say(f"{lead} {{chains}}, so the left {sides} $0$. ", chains=chains, labels=labels)
 
-    def _chain(self, facts: Facts, check: Congruence, found: Inequality) -> Node:
+    def _chain(self, facts: Facts, check: Congruence, found: Inequality, starts_at_zero: bool) -> Node:
         assert check.modulus is not None
         first, *others = (polynomial_tree(self.lengths.fix(term)) for term in found.terms)
         for other in others:
             first = op("-", first, other)
         steps = dict.fromkeys([Notation().number(first), self.polynomial(found.bound)])
         chain = "|{left}| ≤ {steps} < {modulus}"
-        left, modulus = self.left_side(check, facts), self.polynomial(check.modulus)
+        left, modulus = self.left_side(check, facts, starts_at_zero), self.polynomial(check.modulus)
         return math(chain, left=left, steps=separated(steps, "="), modulus=modulus)
 
 
 _VALUES = {"total": "{u}_1", "area": "∑ {u}_j", "second": "{u}_2", "plateau": "{u}_3", "last": "{u}_{last}"}
+
+
+def check_name(name: str, code: Code) -> Node:
+    """F0 is not set as F_0 if F is a sequence."""
+    return Notation(subscripted=frozenset(sequence.name for sequence in code.sequences)).name(name)
 
 
 def sign_changes(most: int) -> str:
