@@ -4,7 +4,6 @@ from contextlib import suppress
 from time import process_time
 from unittest.mock import patch
 
-from benchmarks.codes import main_claim
 from benchmarks.timing import ROOT, machine
 from smtcheck import api
 from smtcheck.algebra.lengths import Lengths
@@ -42,7 +41,7 @@ def report() -> str:
 
 def _as_a_diagram(spec: Spec) -> str:
     began = process_time()
-    reachable = best_abstraction(about_words(main_claim(spec)), Lengths(2, True), THOROUGH).reachable
+    reachable = best_abstraction(about_words(spec.claims[0]), Lengths(2, True), THOROUGH).reachable
     return f"{reachable.count():,} | {reachable.states.node_count():,} | {process_time() - began:.1f} s"
 
 
@@ -65,7 +64,7 @@ def _as_a_list(spec: Spec) -> str:
         patch.object(refinement.Refinement, "search", timed),
         suppress(OutOfReachError),
     ):
-        claim = main_claim(spec)
+        claim = spec.claims[0]
         own_files(write_page(spec, claim, "all"), claim, Result(claim.id, "all", "proved", "invariant"))
         outcome = ""
     return f"{max(len(pairs.moves) for pairs in made):,}{outcome} | {sum(spent):.1f} s"

@@ -4,11 +4,12 @@ Each is a file that opens with its proof, and a line of `IMPLICATIONS`. The sear
 """
 
 from smtcheck.algebra.agreement import Implication
-from smtcheck.kernel.implications import by_parts, growth, positive, prime, recurrence, residues
+from smtcheck.kernel.implications import by_parts, growth, horner, positive, prime, recurrence, residues
 
 IMPLICATIONS: dict[str, Implication] = {
     "positive weights": positive.implied,
     "prime": prime.implied,
+    "Horner": horner.implied,
     "recurrence": recurrence.implied,
     "fast growth": growth.implied,
     "by parts": by_parts.implied,

@@ -43,6 +43,11 @@ CONSEQUENCES = {
         "cannot then differ by only a little.",
         is_shown=True,
     ),
+    "Horner": Consequence(
+        "Horner's scheme",
+        "Under the modulus of {C}, each weight is one fixed multiple of its neighbour. So Horner's scheme gives the "
+        "difference between two words' sums from a single remainder, which is carried along the words.",
+    ),
     "recurrence": Consequence(
         "Recurrent weights",
         "The weights of {C} obey a linear recurrence. So the difference between two words' sums can be carried along "

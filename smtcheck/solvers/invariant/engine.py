@@ -12,13 +12,20 @@ from smtcheck.errors import InputError, OutOfReachError
 from smtcheck.results import Certificate
 from smtcheck.solvers.invariant.abstraction import Abstraction, explore
 from smtcheck.solvers.invariant.certify import certify
-from smtcheck.solvers.invariant.refinement import LATEST_START, alternatives, finer, first_shapes, survivor_of
+from smtcheck.solvers.invariant.refinement import (
+    LATEST_START,
+    alternatives,
+    finer,
+    first_shapes,
+    survivor_of,
+)
 from smtcheck.solvers.invariant.survivors import Survivor
 from smtcheck.solvers.stretch import replays, stretch
 from smtcheck.spec import limits
 from smtcheck.spec.model import ListBound, Statement
 
 QUICK, THOROUGH = 3.0, 60.0  # seconds of processor time for each automaton
+_CERTIFYING = 180.0  # and for its certificate, once the proof is all but won
 _MANY_STATES, _MANY_WORDS = 100_000, 1 << 26
 _latest: dict[Statement, Abstraction] = {}  # it often serves the claim's next length too
 
@@ -40,8 +47,9 @@ def prove(statement: Statement, lengths: Lengths, folder: Path, seconds: float) 
         _latest.clear()
         _latest[statement] = abstraction
     # A large automaton's certificate may take a minute, which is too long where another engine can try every word.
-    insist = abstraction.reachable.count() < _MANY_STATES or statement.code.alphabet**lengths.least > _MANY_WORDS
-    start, seconds = _start_onwards(abstraction), max(seconds, THOROUGH * insist)
+    is_long = lengths.onwards or statement.code.alphabet**lengths.least > _MANY_WORDS
+    insist = is_long or abstraction.reachable.count() < _MANY_STATES
+    start, seconds = _start_onwards(abstraction), max(seconds, _CERTIFYING * insist)
     if start is not None and (lengths.onwards or start <= lengths.least):
         certificate = certify(abstraction, Lengths(start, True), folder, seconds, insist)
         return Closed(certificate, max(start, lengths.least))
