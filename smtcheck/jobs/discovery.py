@@ -133,6 +133,9 @@ class _Run:
         if (hardest := self._search.hardest()) is None:
             return Discovered(note=last.strip())
         words, is_separable = tuple(word_text(word, self._spec.code) for word in hardest[0]), hardest[1]
-        which = "The fewest" if is_separable else "None"
-        note = f"{which} of the checks in the search are known to separate these words, which the channel can confuse."
+        note = "The channel can confuse the words below, and " + (
+            "of all such words that the search met, they are the hardest to separate."
+            if is_separable
+            else "no check in the search is known to separate them."
+        )
         return Discovered(unseparated=words, note=note + last)

@@ -59,7 +59,7 @@ def glossary_of(spec: Spec, claims: Sequence[Claim], lines: Iterable[Text]) -> l
     if "∈" in page:
         entries.append(("$[a, b]$", "The integers from $a$ to $b$, and none if $b < a$."))
     if page.count("[") > page.count("∈"):
-        entries.append(("$[P]$", "$1$ if the condition $P$ holds, and $0$ if it does not."))
+        entries.append(("$[a = b]$", "$1$ if the condition in the brackets holds, and $0$ if it does not."))
     entries += [entry for name, entry in _SIGNS.items() if name in kinds | called]
     for name, (parameters, meaning) in _FUNCTIONS.items():
         if name in called:

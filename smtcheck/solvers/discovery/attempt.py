@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import count, islice
-from math import log2, prod
+from math import ceil, log2, prod
 from pathlib import Path
 from time import monotonic
 
@@ -174,13 +174,13 @@ def _growth(code: Code) -> tuple[int | None, float | None]:
     """Of the number of classes. Moduli that are no polynomials, such as primes, are measured at two long lengths."""
     with suppress(OutOfReachError):
         (_, power), coefficient = _classes(code, Lengths(SETTLED, True)).terms[-1]
-        return power, round(log2(coefficient), 2)
+        return power, ceil(100 * log2(coefficient)) / 100
     with suppress(OutOfReachError, InputError, StopIteration):
         short, long = (next(defined_lengths(code, start)) for start in (1_000, 4_000))
         low, high = (log2(int(_classes(code, Lengths(n, False)).constant or 1)) for n in (short, long))
         power = round((high - low) / log2(long / short))
         if power < log2(long) ** 2:
-            return power, round(high - power * log2(long), 1)
+            return power, ceil(10 * (high - power * log2(long))) / 10
     return None, None
 
 
