@@ -10,7 +10,7 @@ from smtcheck.codes.membership import defined_lengths
 from smtcheck.spec import limits
 from smtcheck.spec.loader import load_spec
 
-_TIMEOUT, _TIMEOUT_FOR_ALL = 5, 20
+_TIMEOUT, _TIMEOUT_FOR_ALL = 5, 200
 _SEARCH_SECONDS = 10  # for each code: no further length is started after this
 _QUICK_SECONDS = 1.5
 
@@ -60,7 +60,8 @@ def _reach(name: str, every: Row) -> tuple[Row | None, int | None]:
     claim, stride = main_claim(spec), max(1, round(2 / log2(spec.code.alphabet)))
     failure = every["witness"]["length"] if every["verdict"] == "refuted" else None
     untried = [n for n in defined_lengths(spec.code, claim.min_length) if failure is None or n < failure]
-    aim = limits.CHECK_LENGTH if every["verdict"] == "proved" else max(n for n in claim.lengths if n != "all")
+    serves_all = every["verdict"] == "proved" and every["seconds"] < _TIMEOUT / 2
+    aim = limits.CHECK_LENGTH if serves_all else max(n for n in claim.lengths if n != "all")
     best, bounded = None, False
     while untried and time.monotonic() < deadline:
         n = untried[len(untried) // 2] if bounded else next((n for n in untried if n >= aim), untried[-1])
