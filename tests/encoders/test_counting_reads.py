@@ -89,6 +89,7 @@ TRUE = {
 
 
 @pytest.mark.parametrize("name", TRUE)
+@pytest.mark.thorough
 def test_the_least_number_of_reads_is_enough(name, tmp_path):
     checks, channel, alphabet, reads = TRUE[name]
     enough, fewer, many = (

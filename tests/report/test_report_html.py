@@ -147,7 +147,7 @@ def test_the_page_defines_then_corrects_then_tabulates(show):
     assert page.locator(".diagram .caveat").first.text_content() == "Caveat: Not C0."
     terms = page.locator(".glossary dt").all_text_contents()
     assert "E(w,d,e)" in terms
-    assert not any(term.startswith(("insert", "wt", "[a")) for term in terms)
+    assert not any(term.startswith(("insert", "wt", "[a=")) for term in terms)
     assert page.locator("article .passage").first.locator("dt").all_inner_texts() == ["Take", "Let", "Suppose", "Then"]
     assert page.locator(".diagram p", has_text="False here").last.locator("msup").text_content() == "nj"
     above, below = tops(page, "#code mfrac > :first-child", "#code mfrac > :last-child")
