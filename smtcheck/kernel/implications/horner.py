@@ -10,7 +10,6 @@ multiple of M for every m if it is one for as many first terms as the recurrence
 The rule of residues covers these checks too. But it keeps the position modulo the period of b, which may be near M.
 """
 
-from contextlib import suppress
 from functools import lru_cache
 from itertools import pairwise, product
 
@@ -29,12 +28,17 @@ def implied(agreement: Agreement) -> Reader:
     if not isinstance(agreement.modulus, Num) or (modulus := agreement.modulus.value) not in _MODULI:
         raise OutOfReachError(f"its modulus is not a constant from {_MODULI[0]} to {_MODULI[-1]}")
     total = as_weighted(agreement)
-    digits = range(-total.stride(agreement), total.stride(agreement) + 1)
-    for leftwards, b in product((False, True), range(2, modulus)):
-        with suppress(OutOfReachError):
+    stride = total.stride(agreement)
+    for leftwards in (False, True):
+        try:
             recurrence, (terms,) = common_recurrence(agreement.code, total.counted(from_the_right=leftwards))
-            if not any((after - b * w) % modulus for w, after in pairwise(recurrence.extended(terms, 1))):
-                moves = frozenset((h, d, (b * h + d) % modulus) for h, d in product(range(modulus), digits))
+        except OutOfReachError:
+            continue
+        neighbours = list(pairwise(recurrence.extended(terms, 1)))
+        for b in range(2, modulus):
+            if not any((after - b * w) % modulus for w, after in neighbours):
+                steps = product(range(modulus), range(-stride, stride + 1))
+                moves = frozenset((h, d, (b * h + d) % modulus) for h, d in steps)
                 ends = frozenset(h for h in range(modulus) if terms[0] * h % modulus == 0)
                 reader = Reader(total.difference, total.first, total.beyond, frozenset([0]), moves, ends)
                 return trimmed(backwards(reader) if leftwards else reader)
