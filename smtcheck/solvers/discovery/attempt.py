@@ -23,16 +23,15 @@ from smtcheck.solvers.discovery.outcome import CodeSize, Discovered, DiscoveredC
 from smtcheck.solvers.discovery.sample import Crowd
 from smtcheck.solvers.discovery.screen import separates
 from smtcheck.solvers.discovery.signals import spelt
-from smtcheck.solvers.invariant.engine import refinements
+from smtcheck.solvers.invariant.engine import hardest_of, refinements
 from smtcheck.solvers.invariant.refinement import LATEST_START, first_shapes, survivor_of
 from smtcheck.solvers.stretch import replays
 from smtcheck.solvers.tightening.moduli import SETTLED, Shrinking, Texts
 from smtcheck.solvers.tightening.rewrite import check_keys, spec_text
-from smtcheck.solvers.tightening.trial import failure, text_of, written_modulus
+from smtcheck.solvers.tightening.trial import failure, formula_of, text_of, written_modulus
 from smtcheck.spec.loader import spec_from_text
-from smtcheck.spec.model import Check, Claim, Code, Formula, ListBound, Spec
+from smtcheck.spec.model import Check, Claim, Code, ListBound, Spec
 from smtcheck.spec.model import Sequence as Defined
-from smtcheck.spec.parser import parse_expression
 
 _MOST_COUNTED = 2**18  # words
 _LONG = (64, 256)
@@ -83,7 +82,7 @@ def attempt(
 
 def _obstacle(claim: Claim, design: Design, trusts_the_screen: bool, seconds: float) -> Rejected | None:
     """Refine the automaton as the engine does, but not once words survive that the design is known not to separate."""
-    statement, hardest = about_words(claim), Lengths(max(claim.min_length, LATEST_START), True)
+    statement, hardest = about_words(claim), hardest_of(Lengths(claim.min_length, True))
     assert isinstance(statement, ListBound)
     rejected = Rejected("the argument for every n does not close")
     try:
@@ -115,9 +114,9 @@ def _with_design(code: Code, design: Design) -> Code:
         name, signal, state = next(names), sums.signal, ""
         if signal.machine:
             state = name if signal.formula == "s" else next(names)
-            sequences.append(Defined(state, _formula(spelt(signal.machine, f"{state}[i-1]"))))
+            sequences.append(Defined(state, formula_of(spelt(signal.machine, f"{state}[i-1]"))))
         if signal.formula not in ("a", "s"):
-            sequences.append(Defined(name, _formula(spelt(signal.formula, f"{state}[i]"))))
+            sequences.append(Defined(name, formula_of(spelt(signal.formula, f"{state}[i]"))))
         checks += _checks(sums, name.upper(), "x[i]" if signal.formula == "a" else f"{name}[i]")
     return replace(code, checks=tuple(checks), sequences=tuple(sequences))
 
@@ -129,11 +128,7 @@ def _checks(sums: Sums, name: str, signal: str) -> Iterator[Check]:
         is_prime = k and sums.weights.kind == "prime"
         weight = "" if k == 0 else "i * " if k == 1 else f"i^{k} * " if is_prime else f"binom(i, {k}) * "
         modulus = f"next_prime({end})" if is_prime else f"32*({end})^{power}" if power else "31" if k else "64"
-        yield Check(f"{name}{k}", _formula(weight + signal), _formula("1"), _formula(end), _formula(modulus))
-
-
-def _formula(text: str) -> Formula:
-    return Formula(parse_expression(text), text)
+        yield Check(f"{name}{k}", formula_of(weight + signal), formula_of("1"), formula_of(end), formula_of(modulus))
 
 
 def _needed(sequences: Sequence[Defined], own: Sequence[Defined], terms: str) -> tuple[Defined, ...]:

@@ -12,13 +12,7 @@ from smtcheck.errors import InputError, OutOfReachError
 from smtcheck.results import Certificate
 from smtcheck.solvers.invariant.abstraction import Abstraction, explore
 from smtcheck.solvers.invariant.certify import certify
-from smtcheck.solvers.invariant.refinement import (
-    LATEST_START,
-    alternatives,
-    finer,
-    first_shapes,
-    survivor_of,
-)
+from smtcheck.solvers.invariant.refinement import LATEST_START, alternatives, finer, first_shapes, survivor_of
 from smtcheck.solvers.invariant.survivors import Survivor
 from smtcheck.solvers.stretch import replays, stretch
 from smtcheck.spec import limits
@@ -55,14 +49,14 @@ def prove(statement: Statement, lengths: Lengths, folder: Path, seconds: float) 
         return Closed(certificate, max(start, lengths.least))
     if not lengths.onwards and abstraction.closes(lengths):
         return Closed(certify(abstraction, lengths, folder, seconds, insist), lengths.least)
-    return survivor_of(abstraction.example(_hardest(lengths)), _hardest(lengths))
+    return survivor_of(abstraction.example(hardest_of(lengths)), hardest_of(lengths))
 
 
 def best_abstraction(
     statement: Statement, lengths: Lengths, seconds: float, until_refuted: bool = False
 ) -> Abstraction:
     """The first that closes, or else the finest that could be explored."""
-    best, failure, hardest = None, None, _hardest(lengths)
+    best, failure, hardest = None, None, hardest_of(lengths)
     for first in first_shapes(statement, lengths):
         finest = None
         try:
@@ -93,7 +87,7 @@ def _without_needless_details(closed: Abstraction, lengths: Lengths, seconds: fl
 
 def _refutes(abstraction: Abstraction, lengths: Lengths) -> bool:
     """Whether its shortest survivor gives a counterexample, which no finer machine could rule out."""
-    statement, hardest = abstraction.statement, _hardest(lengths)
+    statement, hardest = abstraction.statement, hardest_of(lengths)
     if (words := survivor_of(abstraction.example(hardest), hardest).candidate) is None:
         return False
     with suppress(InputError):  # the statement need not have a value at the survivor's own length
@@ -117,7 +111,8 @@ def first_open_length(statement: Statement, least: int, seconds: float) -> int |
     return high
 
 
-def _hardest(lengths: Lengths) -> Lengths:
+def hardest_of(lengths: Lengths) -> Lengths:
+    """Where an argument for these lengths must close. Shorter ones can be proved apart."""
     return Lengths(max(lengths.least, LATEST_START), True) if lengths.onwards else lengths
 
 

@@ -11,12 +11,18 @@ from smtcheck.allowance import OutOfTimeError, allowance, check_time, time_left
 from smtcheck.errors import InputError, OutOfReachError
 from smtcheck.kernel.witness import about_words
 from smtcheck.solvers.decide import decide
-from smtcheck.solvers.invariant.engine import QUICK, best_abstraction
+from smtcheck.solvers.invariant.engine import QUICK, best_abstraction, hardest_of
 from smtcheck.solvers.invariant.refinement import LATEST_START
 from smtcheck.solvers.tightening.moduli import SETTLED, candidate_moduli
-from smtcheck.solvers.tightening.trial import Rules, modulus_text, polynomial_modulus, with_moduli, written_modulus
+from smtcheck.solvers.tightening.trial import (
+    Rules,
+    formula_of,
+    modulus_text,
+    polynomial_modulus,
+    with_moduli,
+    written_modulus,
+)
 from smtcheck.spec.model import Check, Claim, Formula, ListBound
-from smtcheck.spec.parser import parse_expression
 from smtcheck.spec.printing import expression_text
 from smtcheck.spec.syntax import Name, op
 
@@ -46,7 +52,7 @@ def advice(claim: Claim, seconds: float) -> list[str]:
 
 
 def _long(claim: Claim) -> Lengths:
-    return Lengths(max(claim.min_length, LATEST_START), True)
+    return hardest_of(Lengths(claim.min_length, True))
 
 
 def _weaker(bound: ListBound) -> Iterator[tuple[str, ListBound]]:
@@ -58,16 +64,14 @@ def _weaker(bound: ListBound) -> Iterator[tuple[str, ListBound]]:
 
 def _further_checks(bound: ListBound) -> Iterator[tuple[Check, ...]]:
     """None at first, then the sum of the symbols, each sum with one more factor i, and the first two sums together."""
-    weight, first = (Check(term, _formula(term), _formula("1"), _formula("n"), None) for term in ("x[i]", "i * x[i]"))
+    weight, first = (
+        Check(term, formula_of(term), formula_of("1"), formula_of("n"), None) for term in ("x[i]", "i * x[i]")
+    )
     yield from ((), (weight,))
     for check in reversed([check for check in bound.code.checks if not check.whole and not check.written]):
         tree = op("*", Name("i"), check.term.tree)
         yield (Check(text := expression_text(tree), Formula(tree, text), check.low, check.high, None),)
     yield (weight, first)
-
-
-def _formula(text: str) -> Formula:
-    return Formula(parse_expression(text), text)
 
 
 def _repair(claim: Claim, bound: ListBound, more: tuple[Check, ...]) -> list[str]:

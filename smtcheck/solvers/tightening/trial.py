@@ -29,6 +29,10 @@ _EVERY_ORDER_UP_TO = 4
 _HOLLOWEST_FIRST = ("vacuous", "trivial", "unchecked", "live")
 
 
+def formula_of(text: str, place: str = "") -> Formula:
+    return Formula(parse_expression(text), text, place)
+
+
 def text_of(formula: Formula | None) -> str | None:
     return None if formula is None else formula.text
 
@@ -43,7 +47,7 @@ def with_moduli(claim: Claim, moduli: Sequence[str | None]) -> Claim:
     checks = tuple(
         check
         if text is None or text == written_modulus(check)
-        else replace(check, modulus=Formula(parse_expression(text), text, check.name))
+        else replace(check, modulus=formula_of(text, check.name))
         for check, text in zip(code.checks, moduli, strict=True)
     )
     return replace(claim, statement=replace(claim.statement, code=replace(code, checks=checks)))
